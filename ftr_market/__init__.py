@@ -1,0 +1,1 @@
+"""Settings, URLs, Celery, the `ftr` command, the demo and the home pages."""

@@ -1,0 +1,4 @@
+from ftr_market.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Networks, shift factors, nodal prices, and the readers of their formats."""

@@ -1,0 +1,1 @@
+"""Hedge calculators and market monitoring. This app only reads."""

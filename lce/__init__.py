@@ -1,0 +1,1 @@
+"""The loss and constraint excess that funds FTRs (Schedule 14.6)."""

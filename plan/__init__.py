@@ -1,0 +1,1 @@
+"""The allocation plan, its consultation and approval, and suspension."""

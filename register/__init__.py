@@ -1,0 +1,1 @@
+"""Holdings and assignments."""

@@ -1,0 +1,1 @@
+"""Hedge values, scaling, invoices and the ledger."""
