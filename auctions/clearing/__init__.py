@@ -1,0 +1,1 @@
+"""The auction kernel. Frozen dataclasses in, the same out: no Django and no files."""

@@ -1,0 +1,1 @@
+"""Speed and memory, one script a subject: `python -m benchmarks.NAME`."""
