@@ -22,7 +22,7 @@ from market.tables import Column, Source, read_table
 HUB_NODE_SUFFIX = "2201"
 HUB_COLUMNS: list[Column | str] = [
     "hub",
-    Column("node", aliases=("point of connection", "POC")),
+    Column("node", aliases=("point of connection", "POC", "bus")),
     "weight",
     Column("pricing", required=False),
 ]
