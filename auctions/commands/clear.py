@@ -1,0 +1,61 @@
+"""Clear an auction case, prove the result, and write it to a folder."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from auctions.cases import read_case, result_files
+from auctions.clearing.clear import clear
+from auctions.clearing.solvers import DEFAULT_SOLVER, SOLVERS
+from auctions.clearing.watch import Progress
+from market.tables import write_folder
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", type=Path, help="the case's folder, or a zip of it")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the result")
+    parser.add_argument("--solver", choices=SOLVERS, default=DEFAULT_SOLVER, help="highs is faster on large cases")
+    parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="give up, with no result, after this")
+
+
+def run(options: argparse.Namespace) -> None:
+    case = read_case(options.case)
+    with _progress_bar() as progress:
+        result = clear(case, solver=options.solver, time_limit_s=options.time_limit, progress=progress)
+    write_folder(options.out, result_files(result))
+    winners = sum(award.awarded_mw > 0 for award in result.awards)
+    print(f"Cleared and verified: {winners:,} of {len(case.bids):,} bids won. Binding limits: {len(result.binding):,}.")
+    print(
+        f"Value {result.value:,.2f}, in whole lots {result.awarded_value:,.2f}, revenue {result.revenue:,.2f} dollars."
+    )
+    if left_out := {row.contingency for row in result.left_out or ()}:
+        print(f"Contingencies left out because they separate traded points: {len(left_out):,} (see left_out.csv).")
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not seconds > 0:
+        raise argparse.ArgumentTypeError(f"{text} is not a positive number of seconds")
+    return seconds
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[Progress], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=1, leave=False, bar_format="{percentage:3.0f}% |{bar:20}| {elapsed} {desc}") as bar:
+
+        def show(progress: Progress) -> None:
+            bar.n = progress.fraction
+            bar.set_description_str(progress.message)
+
+        yield show

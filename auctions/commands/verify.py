@@ -1,0 +1,23 @@
+"""Check an auction result against its case, without solving anything."""
+
+import argparse
+from pathlib import Path
+
+from auctions.cases import read_case, read_result
+from auctions.clearing.verify import verify
+from market.errors import Refusal
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", type=Path, help="the case's folder, or a zip of it")
+    parser.add_argument("result", type=Path, help="the result's folder, or a zip of it")
+
+
+def run(options: argparse.Namespace) -> None:
+    case, result = read_case(options.case), read_result(options.result)
+    if faults := verify(case, result):
+        raise Refusal("\n".join([f"{options.result} fails verification:", *(f"  {fault}" for fault in faults)]))
+    print("Verified: feasible under every contingency, optimal, and priced by its shadow prices.")
+    print(
+        f"Value {result.value:,.2f}, in whole lots {result.awarded_value:,.2f}, revenue {result.revenue:,.2f} dollars."
+    )
