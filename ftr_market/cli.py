@@ -14,6 +14,7 @@ STANDALONE = {
     "verify": ("auctions.commands.verify", "check an auction result without solving"),
     "grid": ("grid.commands.grid", "convert a MATPOWER or vSPD grid to the CSV form"),
     "lce": ("lce.commands.lce", "calculate the loss and constraint excess (Schedule 14.6)"),
+    "patterns": ("lce.commands.patterns", "find a normal grid's extreme FTR injection patterns"),
     "settle": ("settlement.commands.settle", "settle a month from a register and prices"),
     "hedge": ("hedging.commands.hedge", "size a hedge from nodal prices"),
 }
@@ -51,5 +52,5 @@ def _run_django(arguments: list[str]) -> None:
     if arguments in ([], ["help"], ["--help"], ["-h"]):
         print("These need no database or settings:")
         for name, (_, summary) in STANDALONE.items():
-            print(f"    {name:<8}{summary}")
+            print(f"    {name:<10}{summary}")
     execute_from_command_line(["ftr", *arguments])

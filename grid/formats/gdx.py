@@ -50,14 +50,14 @@ class Gdx:
         return self.labels[self.symbols[symbol].keys[key]]
 
 
-def read_vspd_symbols(path: Path, symbols: Iterable[str], *, name: str = "") -> Gdx:
-    """Read some of `VERSION_5_KEYS`. Messages call the file `name`, or else by its own name."""
+def read_vspd_symbols(path: Path, symbols: Iterable[str], *, name: str = "", optional: Iterable[str] = ()) -> Gdx:
+    """Read some of `VERSION_5_KEYS`, and the `optional` ones that it has. Messages call the file `name`."""
     name = name or path.name
     library, arrays, _ = _library(name)
     with _opened(path, name) as handle:
         _check_layout(handle, name)
         found = {}
-        for symbol in symbols:
+        for symbol in [*symbols, *(symbol for symbol in optional if _shape(handle, symbol, name))]:
             columns = VERSION_5_KEYS[symbol]
             shape = _shape(handle, symbol, name)
             if shape is None or shape[0] != len(columns):

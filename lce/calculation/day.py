@@ -1,0 +1,121 @@
+"""One trading day: the dispatch cases in time order, weighted by their seconds into trading periods."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from lce.calculation.amounts import CaseAmounts, case_amounts
+from lce.calculation.schedule import Patterns, Schedule
+from lce.calculation.shift_factors import HubFactors, hub_shift_factors
+from market.errors import Refusal
+from market.money import Cents, round_half_away
+
+COMPONENTS = "hvdc", "ac_lines", "constraints", "loss_blocks"
+# Amounts leave the kernel as whole millionths of a dollar, so sums are exact and the same in any order.
+MICROS_PER_DOLLAR = 1_000_000
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Shift factors, and the trading period whose grid gave them."""
+
+    trading_date: date
+    trading_period: int
+    hub_factors: HubFactors
+
+    def __str__(self) -> str:
+        return f"{self.trading_date} period {self.trading_period}"
+
+
+@dataclass
+class PeriodAmounts:
+    trading_date: date
+    trading_period: int
+    seconds: float = 0.0
+    cases: list[str] = field(default_factory=list)
+    micros: dict[str, int] = field(default_factory=lambda: dict.fromkeys(COMPONENTS, 0))
+    rental_micros: int = 0  # the grid's whole rental before fixed losses, for comparison
+    borrowed_from: str = ""  # the period whose matrix stood in while the hubs were islanded
+
+    @property
+    def total_micros(self) -> int:
+        return sum(self.micros.values())
+
+
+@dataclass
+class DayAmounts:
+    periods: dict[int, PeriodAmounts] = field(default_factory=dict)
+    last_matrix: Matrix | None = None  # from this day's own grids
+    opens_islanded: bool = False  # so it needs an earlier day's matrix
+    waiting: list[int] = field(default_factory=list)  # periods left out for want of that matrix
+
+
+def calculate_day(
+    schedules: Iterable[Schedule],
+    *,
+    patterns: Patterns,
+    earlier: Matrix | None = None,
+    on_case: Callable[[Schedule, CaseAmounts], None] | None = None,
+) -> DayAmounts:
+    """Where hubs are islanded, use the last matrix in which they were not (clause 6(3)(e)): at first, `earlier`."""
+    day = DayAmounts()
+    for schedule in schedules:
+        grid, number = schedule.grid, schedule.trading_period
+        try:
+            own = hub_shift_factors(grid, patterns.hubs)
+        except Refusal as refusal:
+            raise Refusal(f"{schedule.trading_date} period {number}: {refusal}") from refusal
+        if own is not None:
+            day.last_matrix = Matrix(schedule.trading_date, number, own)
+        day.opens_islanded |= day.last_matrix is None
+        matrix = day.last_matrix or earlier
+        if matrix is None:
+            day.waiting.append(number)
+            continue
+
+        period = day.periods.setdefault(number, PeriodAmounts(schedule.trading_date, number))
+        factors = np.zeros((len(grid.branches), len(patterns.hubs)))
+        if own is None:
+            factors[~grid.is_hvdc] = matrix.hub_factors.on(grid.branches[~grid.is_hvdc])
+            period.borrowed_from = str(matrix)
+        else:
+            factors[~grid.is_hvdc] = own.factors
+        amounts = case_amounts(schedule, pattern_flow_mw=factors @ patterns.injection_mw.T)
+        _add_case(period, schedule, amounts)
+        if on_case:
+            on_case(schedule, amounts)
+    return day
+
+
+def _add_case(period: PeriodAmounts, schedule: Schedule, amounts: CaseAmounts) -> None:
+    rates = {
+        "hvdc": amounts.hvdc_per_hour,
+        "ac_lines": amounts.line_per_hour.sum(),
+        "constraints": sum(constraint.per_hour for constraint in amounts.constraints),
+        "loss_blocks": amounts.loss_per_hour.sum(),
+    }
+    for component, per_hour in rates.items():
+        period.micros[component] += case_micros(per_hour=per_hour, seconds=schedule.seconds)
+    period.rental_micros += case_micros(per_hour=amounts.rental_per_hour.sum(), seconds=schedule.seconds)
+    period.seconds += schedule.seconds
+    period.cases.append(schedule.case)
+
+
+def case_micros(*, per_hour: float, seconds: float) -> int:
+    """A rate over a case's seconds. For a whole trading period this is clause 9's "÷ 2".
+
+    >>> case_micros(per_hour=700.0, seconds=1800)
+    350000000
+    """
+    return round(float(per_hour) * seconds / 3600 * MICROS_PER_DOLLAR)
+
+
+def micros_to_cents(micros: int) -> Cents:
+    """The one rounding of a billing period's sum (clause 9(6)).
+
+    >>> micros_to_cents(1_005_000)
+    101
+    """
+    return round_half_away(micros, MICROS_PER_DOLLAR // 100)

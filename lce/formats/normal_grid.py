@@ -1,0 +1,33 @@
+"""The normal grid configuration (clause 4): a vSPD input file, or the open form's tables without periods."""
+
+from collections.abc import Sequence
+
+from lce.calculation.schedule import Grid
+from lce.formats.files import InputFile, Kind, refusal
+from lce.formats.open_form import open_grid
+from lce.formats.open_tables import GRID_COLUMNS, read_open_table
+from lce.formats.rows import Rows
+from lce.formats.vspd_grid import VspdInput
+from market.errors import Refusal
+
+
+def read_normal_grid(files: Sequence[InputFile]) -> Grid:
+    """Of a GDX file with several cases or periods, the first is taken."""
+    gdx_files = [file for file in files if file.kind == Kind.GDX]
+    tables = [file for file in files if file.kind in GRID_COLUMNS and file.kind != Kind.CASES]
+    if len(gdx_files) + any(file.kind == Kind.BRANCHES for file in tables) != 1:
+        raise Refusal("A normal grid is either one GDX file, or branches.csv and the tables that go with it.")
+    if gdx_files:
+        source = VspdInput(gdx_files[0])
+        if not (first := next(iter(source.cases), None)):
+            raise refusal(source.name, "it has no branches")
+        return source.grid_with_limits(first)
+    rows = {
+        kind: Rows.from_batches(
+            [(file.name, read_open_table(file, scheduled=False)) for file in tables if file.kind == kind]
+        )
+        for kind in GRID_COLUMNS
+    }
+    if not len(rows[Kind.BRANCHES]):
+        raise refusal(next(file.name for file in tables if file.kind == Kind.BRANCHES), "it has no branches")
+    return open_grid(rows, when="the normal grid")

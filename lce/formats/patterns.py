@@ -1,0 +1,54 @@
+"""The patterns file: a `pattern` column, and a column of MW for each hub."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from grid.prices.hubs import Hub, resolve_hub
+from lce.calculation.schedule import Hubs, Patterns
+from market.tables import Source, csv_bytes, read_table
+
+BALANCE_TOLERANCE_MW = 0.01  # what rounding each hub to a kilowatt can leave
+MAX_PATTERNS, MAX_HUBS, MAX_MW = 2_000, 200, 1_000_000
+
+
+def hub_nodes(names: Iterable[str], defined: Mapping[str, Hub] | None = None) -> Hubs:
+    """Each hub's nodes and fixed weights. A name that is not `defined` is a node."""
+    return {
+        name: {node: float(weight) for node, weight in resolve_hub(name, defined).weights.items() if weight}
+        for name in names
+    }
+
+
+def read_patterns(source: Source, *, hubs: Mapping[str, Hub] | None = None) -> Patterns:
+    """Balanced patterns (clause 2): each must sum to 0. An empty cell is 0 MW."""
+    with read_table(source, columns=["pattern"], keep_others=True) as table:
+        if len(table.others) < 2:
+            raise source.refusal("it needs a column of MW for each of at least two hubs")
+        if len(table) > MAX_PATTERNS or len(table.others) > MAX_HUBS:
+            raise source.refusal(f"it has more than the limit of {MAX_PATTERNS:,} patterns or {MAX_HUBS} hubs")
+        names = table.text("pattern", unique=True, max_length=100)
+        injection_mw = np.column_stack(
+            [table.floats(hub, blank=0.0, minimum=-MAX_MW, maximum=MAX_MW) for hub in table.others]
+        )
+        total_mw = injection_mw.sum(axis=1)
+        table.faults(
+            table.sound & (np.abs(total_mw) > BALANCE_TOLERANCE_MW),
+            lambda row: f"pattern {names[row]} is unbalanced: its injections sum to {total_mw[row]:,.3f} MW, not 0",
+        )
+    if not names:
+        raise source.refusal("it has no patterns")
+    nodes = hub_nodes(table.others, hubs)
+    if weightless := [hub for hub, weights in nodes.items() if not weights]:
+        raise source.refusal(f"the hub {weightless[0]} has no fixed weights, which the grid model needs")
+    return Patterns(names, nodes, injection_mw)
+
+
+def patterns_csv(patterns: Patterns) -> bytes:
+    rows = zip(patterns.names, patterns.injection_mw.tolist(), strict=True)
+    return csv_bytes(["pattern", *patterns.hubs], ([name, *mw] for name, mw in rows))
+
+
+def hubs_csv(hubs: Hubs) -> bytes:
+    rows = ([hub, node, weight] for hub, weights in hubs.items() for node, weight in weights.items())
+    return csv_bytes(["hub", "node", "weight"], rows)
