@@ -1,11 +1,13 @@
 """A grid from files of any kind that is read: the CSV form, a MATPOWER case or a vSPD input file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from grid.formats.conversion import ImportedGrid, ImportOptions
 from grid.formats.csv_grid import read_network
 from grid.formats.matpower import read_matpower
 from grid.formats.vspd_grid import read_vspd_grid
+from grid.prices import Hub
 from market.errors import BadInput, Problem, Refusal
 from market.tables import Source, is_zip, unpack, zip_members
 
@@ -13,8 +15,13 @@ DEFAULTS = ImportOptions()
 KINDS = "branches.csv with its optional companions, a MATPOWER .m file, or a vSPD .gdx file"
 
 
-def read_grid(sources: Iterable[Source], options: ImportOptions = DEFAULTS) -> ImportedGrid:
-    """Any of the files may be in a zip. Those that are no part of a grid, such as a case's bids, are ignored."""
+def read_grid(
+    sources: Iterable[Source], options: ImportOptions = DEFAULTS, *, market_hubs: Mapping[str, Hub] | None = None
+) -> ImportedGrid:
+    """Any of the files may be in a zip. Those that are no part of a grid, such as a case's bids, are ignored.
+
+    A vSPD grid takes `market_hubs` if the options name none.
+    """
     given = list(sources)
     files = [file for source in given for file in (zip_members(source) if is_zip(source) else [source])]
     kinds = {file: kind for file in files if (kind := _kind(file))}
@@ -30,7 +37,7 @@ def read_grid(sources: Iterable[Source], options: ImportOptions = DEFAULTS) -> I
         raise BadInput([Problem(given[0].name if given else "grid", f"no grid was found: give {KINDS}")])
     [(file, kind)] = kinds.items()
     if kind == "vspd":
-        return read_vspd_grid(file, options)
+        return read_vspd_grid(file, replace(options, hubs=options.hubs or market_hubs))
     if options.period is not None or options.case:
         raise file.refusal("a MATPOWER file has no trading periods or cases to choose from")
     return read_matpower(file, options)

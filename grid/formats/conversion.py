@@ -12,7 +12,7 @@ from market.errors import Refusal
 
 @dataclass(frozen=True, kw_only=True)
 class ImportOptions:
-    """docs/grid-import.md describes each, as an option of `ftr grid convert`."""
+    """docs/grids.md describes each, as an option of `ftr grid convert`."""
 
     hubs: Mapping[str, Hub] | None = None
     emergency_factor: float | None = None

@@ -11,10 +11,10 @@
 
 from grid.prices.gaps import Gap, GapKind, IncompletePrices
 from grid.prices.generation import Generation, read_generation
-from grid.prices.hubs import Hub, hub_series, read_hubs, resolve_hub
+from grid.prices.hubs import Hub, hub_series, partial_hub_series, read_hubs, resolve_hub
 from grid.prices.nodal import Prices
 from grid.prices.reader import read_prices
-from grid.prices.series import PRICE_PLACES, PRICE_SCALE, Series, to_price
+from grid.prices.series import PRICE_PLACES, PRICE_SCALE, PartialSeries, Series, Timeline, to_price
 
 __all__ = [
     "PRICE_PLACES",
@@ -24,9 +24,12 @@ __all__ = [
     "Generation",
     "Hub",
     "IncompletePrices",
+    "PartialSeries",
     "Prices",
     "Series",
+    "Timeline",
     "hub_series",
+    "partial_hub_series",
     "read_generation",
     "read_hubs",
     "read_prices",

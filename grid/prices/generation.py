@@ -6,7 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from grid.prices.columns import DATE, NODE, PERIOD, periods_of, read_days, read_each, read_nodes, read_periods
+from grid.prices.columns import (
+    DATE,
+    LONGEST_NODE,
+    NODE,
+    PERIOD,
+    periods_of,
+    read_days,
+    read_each,
+    read_nodes,
+    read_periods,
+)
 from grid.prices.gaps import group_spans, listed
 from grid.prices.series import Timeline
 from market.errors import BadInput, Problem, Refusal
@@ -29,27 +39,43 @@ class Generation:
     plants: Mapping[tuple[str, str], NDArray[np.void]]
 
     def at(self, nodes: Iterable[str], timeline: Timeline) -> dict[str, NDArray[np.int64]]:
-        """Each node's generation in every period, or a refusal that names the periods without a reading.
-
-        A unit's node in vSPD, such as `MAN2201 MAN0`, counts towards MAN2201 unless it is asked for itself.
-        """
-        mw = {node.upper(): np.zeros(len(timeline), np.int64) for node in nodes}
-        missing = {node: np.ones(len(timeline), np.bool_) for node in mw}
-        first, end = timeline.start_date.toordinal(), timeline.end_date.toordinal()
-        seen = set()
-        for (plant_node, _), readings in self.plants.items():
-            node = plant_node if plant_node in mw else plant_node.partition(" ")[0]
-            readings = readings[(readings["day"] >= first) & (readings["day"] < end)]
-            if node in mw and len(readings):
-                at = timeline.positions(readings["day"], readings["period"])
-                mw[node][at] += readings["mw"]
-                absent = np.bincount(at, minlength=len(timeline)) == 0
-                missing[node] = missing[node] | absent if node in seen else absent
-                seen.add(node)
+        """Each node's generation in every period, or a refusal that names the periods without a reading."""
+        mw, missing = self.lay_out(nodes, timeline)
         if gaps := list(group_spans(timeline, missing.items())):
             lines = [f"Generation is missing for {listed(spans)} at {listed(names)}." for names, spans in gaps]
             raise Refusal("\n".join(lines))
         return mw
+
+    def lay_out(
+        self, nodes: Iterable[str], timeline: Timeline
+    ) -> tuple[dict[str, NDArray[np.int64]], dict[str, NDArray[np.bool_]]]:
+        """Each node's generation, and the periods in which some plant of that node has no reading.
+
+        A unit's node in vSPD, such as `MAN2201 MAN0`, counts towards MAN2201 unless it is asked for itself. Where a
+        node has both a total and readings by plant, the total stands, so that nothing is counted twice.
+        """
+        # For each node, the totals and then the readings by plant.
+        found: dict[str, tuple[list[NDArray[np.void]], ...]] = {node.upper(): ([], []) for node in nodes}
+        first, end = timeline.start_date.toordinal(), timeline.end_date.toordinal()
+        for (plant_node, plant), readings in self.plants.items():
+            node = plant_node if plant_node in found else plant_node.partition(" ")[0]
+            if node in found and len(within := readings[(readings["day"] >= first) & (readings["day"] < end)]):
+                found[node][bool(plant)].append(within)
+        mw, missing = {}, {}
+        for node, (totals, plants) in found.items():
+            (total, has_total), (by_plant, has_plants) = _added(totals, timeline), _added(plants, timeline)
+            mw[node], missing[node] = np.where(has_total, total, by_plant), ~(has_total | has_plants)
+        return mw, missing
+
+
+def _added(plants: list[NDArray[np.void]], timeline: Timeline) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """The sum of the plants' readings, and the periods in which every plant has one."""
+    mw, count = np.zeros((2, len(timeline)), np.int64)
+    for readings in plants:
+        at = timeline.positions(readings["day"], readings["period"])
+        mw[at] += readings["mw"]
+        count[at] += 1
+    return mw, count == max(len(plants), 1)
 
 
 def read_generation(sources: Iterable[Source]) -> Generation:
@@ -69,7 +95,10 @@ def read_generation(sources: Iterable[Source]) -> Generation:
 
 def _read_file(source: Source) -> dict[tuple[str, str], NDArray[np.void]]:
     with read_table(source, columns=COLUMNS, day_first=True) as table:
-        (nodes, node), (names, name) = read_nodes(table), table.categories(PLANT.name, blank="")
+        (nodes, node), (names, name) = (
+            read_nodes(table),
+            table.categories(PLANT.name, blank="", max_length=LONGEST_NODE),
+        )
         day = read_days(table)
         if table.has(PERIOD.name) and table.has(MW.name):
             row = np.arange(len(table))

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from grid.prices.columns import LONGEST_NODE, node_code
 from grid.prices.gaps import listed, spans_where
 from grid.prices.generation import Generation
-from grid.prices.nodal import Prices
-from grid.prices.series import Series
+from grid.prices.nodal import FINAL, INTERIM, Prices
+from grid.prices.series import PartialSeries, Series, Timeline
 from market.errors import Refusal
 from market.money import round_half_away
 from market.tables import Column, Source, read_table
@@ -44,6 +44,10 @@ class Hub:
     def nodes(self) -> list[str]:
         """The nodes whose prices it needs."""
         return [node for node, weight in self.weights.items() if weight or self.by_generation]
+
+    @property
+    def needs_generation(self) -> bool:
+        return self.by_generation and len(self.weights) > 1
 
 
 def resolve_hub(name: str, hubs: Mapping[str, Hub] | None = None) -> Hub:
@@ -87,9 +91,41 @@ def hub_series(
     prices: Prices, *, hubs: Mapping[str, Hub], start_date: date, end_date: date, generation: Generation | None = None
 ) -> Series:
     """Each hub's final price in every period. Refuses as `Prices.series` does, for all the hubs' nodes at once."""
-    nodes = sorted({node for hub in hubs.values() for node in hub.nodes})
-    nodal = prices.series(nodes, start_date=start_date, end_date=end_date)
-    return Series.over(nodal, {name: _hub_price(name, hub, nodal, generation) for name, hub in hubs.items()})
+    nodal = prices.series(nodes_of(hubs), start_date=start_date, end_date=end_date)
+    priced = {}
+    for name, hub in hubs.items():
+        generated = _generated(name, hub, nodal, generation) if hub.needs_generation else []
+        priced[name] = _hub_price(name, hub, [nodal[node] for node in hub.nodes], generated)
+    return Series.over(nodal, priced)
+
+
+def partial_hub_series(
+    prices: Prices,
+    *,
+    hubs: Mapping[str, Hub],
+    start_date: date,
+    end_date: date,
+    generation: Generation | None = None,
+    interim: bool = False,
+) -> PartialSeries:
+    """Each hub's price wherever all that it needs is known: final prices or, with `interim`, interim ones too."""
+    timeline = Timeline.between(start_date, end_date)
+    nodal = {node: prices.lay_out(node, timeline) for node in nodes_of(hubs)}
+    usable = [FINAL, INTERIM] if interim else [FINAL]
+    priced, known = {}, {}
+    for name, hub in hubs.items():
+        mask, generated = np.logical_and.reduce([np.isin(nodal[node][1], usable) for node in hub.nodes]), []
+        if hub.needs_generation:
+            mw, missing = (generation or Generation({})).lay_out(hub.nodes, timeline)
+            mask &= ~np.any(list(missing.values()), axis=0) & (np.max(list(mw.values()), axis=0) > 0)
+            generated = [each[mask] for each in mw.values()]
+        priced[name], known[name] = np.zeros(len(timeline), np.int64), mask
+        priced[name][mask] = _hub_price(name, hub, [nodal[node][0][mask] for node in hub.nodes], generated)
+    return PartialSeries(start_date, end_date, timeline.day, timeline.period, priced, known)
+
+
+def nodes_of(hubs: Mapping[str, Hub]) -> list[str]:
+    return sorted({node for hub in hubs.values() for node in hub.nodes})
 
 
 def weighted_price(*, prices: Sequence[NDArray[np.int64]], weights: Sequence[NDArray[np.int64] | int]) -> NDArray:
@@ -103,22 +139,27 @@ def weighted_price(*, prices: Sequence[NDArray[np.int64]], weights: Sequence[NDA
     return np.array(list(map(round_half_away, totals, np.sum(exact, axis=0))), np.int64)
 
 
-def _hub_price(name: str, hub: Hub, nodal: Series, generation: Generation | None) -> NDArray[np.int64]:
-    prices = [nodal[node] for node in hub.nodes]
+def _hub_price(
+    name: str, hub: Hub, prices: Sequence[NDArray[np.int64]], generated: Sequence[NDArray[np.int64]]
+) -> NDArray[np.int64]:
     if not prices or min(map(Fraction, hub.weights.values())) < 0:
         raise Refusal(f"The hub {name} needs a node with a positive weight, and no weight may be negative.")
     if len(prices) == 1:
         return prices[0]
-    if not hub.by_generation:
-        shares = [Fraction(hub.weights[node]) for node in hub.nodes]
-        denominator = math.lcm(*(share.denominator for share in shares))
-        return weighted_price(prices=prices, weights=[int(share * denominator) for share in shares])
+    if hub.by_generation:
+        # A plant that is drawing power, such as a charging battery, is not generating.
+        return weighted_price(prices=prices, weights=[np.maximum(mw, 0) for mw in generated])
+    shares = [Fraction(hub.weights[node]) for node in hub.nodes]
+    denominator = math.lcm(*(share.denominator for share in shares))
+    return weighted_price(prices=prices, weights=[int(share * denominator) for share in shares])
+
+
+def _generated(name: str, hub: Hub, timeline: Timeline, generation: Generation | None) -> list[NDArray[np.int64]]:
     if generation is None:
         raise Refusal(f"The hub {name} is weighted by generation, and no generation was given.")
-    # A plant that is drawing power, such as a charging battery, is not generating.
-    weights = [np.maximum(mw, 0) for mw in generation.at(hub.nodes, nodal).values()]
-    if (idle := np.sum(weights, axis=0) == 0).any():
+    generated = list(generation.at(hub.nodes, timeline).values())
+    if (idle := np.max(generated, axis=0) <= 0).any():
         raise Refusal(
-            f"The hub {name} has no price for {listed(spans_where(nodal, idle))}: its nodes generated nothing."
+            f"The hub {name} has no price for {listed(spans_where(timeline, idle))}: its nodes generated nothing."
         )
-    return weighted_price(prices=prices, weights=weights)
+    return generated

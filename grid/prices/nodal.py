@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from grid.prices.columns import node_code
 from grid.prices.gaps import Gap, GapKind, IncompletePrices, group_spans
 from grid.prices.series import Series, Timeline, to_price
 from market.errors import Problem, Refusal
@@ -67,6 +68,19 @@ class Prices:
             values.flags.writeable = False
         return cls(nodes=tuple(names), files=tuple(files), **arrays)
 
+    @classmethod
+    def of(cls, series: Series, *, final: bool = True) -> "Prices":
+        """Every price of a series whose names are nodes."""
+        count = len(series.prices)
+        return cls.build(
+            nodes=[node_code(node) for node in series.prices],
+            node=np.repeat(np.arange(count), len(series)),
+            day=np.tile(series.day, count),
+            period=np.tile(series.period, count),
+            price=np.ravel(list(series.prices.values())),
+            final=final,
+        )
+
     def __len__(self) -> int:
         return len(self.price)
 
@@ -82,14 +96,14 @@ class Prices:
     def series(self, nodes: Iterable[str], *, start_date: date, end_date: date) -> Series:
         """The final price of every period, or IncompletePrices naming all that are lacking. No gap is ever filled."""
         timeline = Timeline.between(start_date, end_date)
-        found = {node: self._lay_out(node, timeline) for node in nodes}
+        found = {node: self.lay_out(node, timeline) for node in nodes}
         if gaps := self._gaps(timeline, {node: state for node, (_, state) in found.items()}):
             raise IncompletePrices(gaps)
         return Series.over(timeline, {node: price for node, (price, _) in found.items()})
 
     def gaps(self, nodes: Iterable[str], *, start_date: date, end_date: date) -> list[Gap]:
         timeline = Timeline.between(start_date, end_date)
-        return self._gaps(timeline, {node: self._lay_out(node, timeline)[1] for node in nodes})
+        return self._gaps(timeline, {node: self.lay_out(node, timeline)[1] for node in nodes})
 
     def conflicts(self) -> list[Problem]:
         """Each price that differs from another of the same node, period and status. Refuse these before storing."""
@@ -98,29 +112,30 @@ class Prices:
 
     def rows_of(self, node: str) -> slice:
         """Where a node's prices are in the arrays. Files' node codes are read in capitals."""
-        name = node if node in self.nodes else node.strip().upper()
+        name = node if node in self.nodes else node_code(node)
         if name not in self.nodes:
             return slice(0, 0)
         index = np.int32(self.nodes.index(name))
         return slice(int(self.node.searchsorted(index)), int(self.node.searchsorted(index, side="right")))
 
-    def _days(self) -> NDArray[np.int32]:
-        if not len(self):
-            raise Refusal("There are no prices.")
-        return self.day
-
-    def _lay_out(self, node: str, timeline: Timeline) -> tuple[NDArray[np.int64], NDArray[np.int8]]:
-        """A node's final price in each period, and that period's state."""
+    def lay_out(self, node: str, timeline: Timeline) -> tuple[NDArray[np.int64], NDArray[np.int8]]:
+        """A node's price in each period (final, else interim, else 0), and that period's state."""
         own = self.rows_of(node)
         ordinals = [timeline.start_date.toordinal(), timeline.end_date.toordinal()]
         rows = slice(*(own.start + self.day[own].searchsorted(ordinals)))
         at, final = timeline.positions(self.day[rows], self.period[rows]), self.final[rows]
         price, state = np.zeros(len(timeline), np.int64), np.full(len(timeline), MISSING, np.int8)
+        price[at] = self.price[rows]
         price[at[final]] = self.price[rows][final]
         state[at] = INTERIM
         state[at[final]] = FINAL
         state[np.bincount(at[final], minlength=len(timeline)) > 1] = CONFLICTING
         return price, state
+
+    def _days(self) -> NDArray[np.int32]:
+        if not len(self):
+            raise Refusal("There are no prices.")
+        return self.day
 
     def _gaps(self, timeline: Timeline, states: dict[str, NDArray[np.int8]]) -> list[Gap]:
         gaps = []

@@ -73,3 +73,10 @@ class Series(Timeline):
     def dollars(self, name: str) -> NDArray[np.float64]:
         """In $/MWh, for statistics. Money is worked from the integers."""
         return self.prices[name] / PRICE_SCALE
+
+
+@dataclass(frozen=True, eq=False)
+class PartialSeries(Series):
+    """A series with gaps. A price is 0, and means nothing, wherever `known[name]` is false."""
+
+    known: Mapping[str, NDArray[np.bool_]]

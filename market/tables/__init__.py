@@ -7,7 +7,7 @@
 (['A1'], [25], [120000], [4])
 """
 
-from market.tables.archive import is_zip, unpack, zip_members
+from market.tables.archive import is_zip, unpack, zip_bytes, zip_members
 from market.tables.folder import result_folder, write_folder
 from market.tables.header import Column, name_key
 from market.tables.reader import read_table, top_rows
@@ -30,5 +30,6 @@ __all__ = [
     "unpack",
     "write_folder",
     "xlsx_bytes",
+    "zip_bytes",
     "zip_members",
 ]

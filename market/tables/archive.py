@@ -5,6 +5,7 @@ import io
 import lzma
 import zipfile
 import zlib
+from collections.abc import Mapping
 
 from market.errors import BadInput
 from market.tables import limits
@@ -44,6 +45,22 @@ def zip_members(source: Source) -> list[Source]:
         for member in archive.infolist()
         if not member.filename.endswith("/") and not _is_clutter(member.filename)
     ]
+
+
+def zip_bytes(files: Mapping[str, bytes | None]) -> bytes:
+    """A zip with no dates in it, so that the same files give the same bytes. A file that is None is left out.
+
+    >>> zip_members(Source("case.zip", zip_bytes({"bids.csv": b"bid", "hubs.csv": None})))
+    [Source(name='case.zip/bids.csv')]
+    """
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, data in files.items():
+            if data is not None:
+                member = zipfile.ZipInfo(name)
+                member.external_attr = 0o644 << 16
+                archive.writestr(member, data, zipfile.ZIP_DEFLATED)
+    return content.getvalue()
 
 
 def open_zip(source: Source) -> zipfile.ZipFile:
