@@ -5,21 +5,19 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 
 from grid.formats.conversion import ImportedGrid, ImportOptions, hub_buses, hub_faults, note
+from grid.formats.vspd_input import AT_LEAST, AT_MOST, DEFAULT_HUBS, EQUAL, HVDC_ENDS
 from grid.formats.vspd_period import VspdPeriod, read_vspd_period
 from grid.network import Branch, GroupLimit, Network
 from grid.prices import resolve_hub
 from market.errors import BadInput, Problem
 from market.tables import Source
 
-DEFAULT_HUBS = ("BEN", "HAY", "INV", "ISL", "KIK", "OTA", "RDF", "WKM")
 HVDC = "HVDC"
-HVDC_ENDS = ("BEN2201", "HAY2201")
 HVDC_REACTANCE = 0.01  # the link is the only path between the islands, so its reactance changes no flow
 # A line is named for the substations that it joins, with its section after the point. A transformer is not.
 LINE_SECTION = re.compile(r"(?P<circuit>[A-Z]{3}(?:_[A-Z]{3})+_?[0-9]*)\.[0-9]+")
 # The system operator's contingency analysis names its constraints `protected__lost__…`.
 CONTINGENCY_CONSTRAINT_MARK = "__"
-AT_MOST, EQUAL, AT_LEAST = -1, 0, 1
 
 
 def read_vspd_grid(source: Source, options: ImportOptions) -> ImportedGrid:

@@ -5,18 +5,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from grid.formats.gdx import VERSION_5_KEYS, Gdx, read_vspd_symbols
+from grid.formats.gdx import VERSION_5_KEYS
+from grid.formats.vspd_input import BRANCHES, LIMITS, NODES, PARAMETERS, PERIODS, WEIGHTS, CaseKey, VspdInput, is_closed
 from grid.prices.gaps import listed
 from market.tables import Source, unpack
 
-PERIODS = "i_dateTimeTradePeriodMap"
-ENDS = "i_dateTimeBranchDefn"
-NESTED = {
-    "branches": "i_dateTimeBranchParameter",
-    "nodes": "i_dateTimeNodeBusAllocationFactor",
-    "constraint_weights": "i_dateTimeBranchConstraintFactors",
-    "constraints": "i_dateTimeBranchConstraintRHS",
-}
+NESTED = {"branches": PARAMETERS, "nodes": NODES, "constraint_weights": WEIGHTS, "constraints": LIMITS}
 Nested = dict[str, dict[str, float]]
 
 
@@ -35,10 +29,9 @@ class VspdPeriod:
         return bool(self.branches.get(branch, {}).get("HVDCbranch"))
 
     def is_closed(self, branch: str) -> bool:
-        """Not open, and with capacity: both ways for an AC branch, and forward for an HVDC link."""
-        parameters = self.branches.get(branch, {})
-        ways = ["forwardCap"] if self.is_hvdc(branch) else ["forwardCap", "backwardCap"]
-        return not parameters.get("isOpen") and all(parameters.get(way, 0) > 0 for way in ways)
+        given = defaultdict(float, self.branches.get(branch, {}))
+        forward_mw, reverse_mw, hvdc = given["forwardCap"], given["backwardCap"], given["HVDCbranch"]
+        return is_closed(is_open=given["isOpen"], forward_mw=forward_mw, reverse_mw=reverse_mw, hvdc=hvdc)
 
 
 def read_vspd_period(source: Source, *, period: int | None, case: str) -> VspdPeriod:
@@ -46,9 +39,9 @@ def read_vspd_period(source: Source, *, period: int | None, case: str) -> VspdPe
     with tempfile.TemporaryDirectory() as folder:  # GAMS's library reads only from a path
         path = Path(folder) / "grid.gdx"
         path.write_bytes(unpack(source).data)
-        gdx = read_vspd_symbols(path, [PERIODS, ENDS, *NESTED.values()], name=source.name)
+        file = VspdInput(path, [PERIODS, BRANCHES, *NESTED.values()], name=source.name)
 
-    held = list(zip(*(gdx.text(PERIODS, key) for key in VERSION_5_KEYS[PERIODS]), strict=True))
+    held = list(zip(*(file.gdx.text(PERIODS, key) for key in VERSION_5_KEYS[PERIODS]), strict=True))
     if case and not any(found == case for found, _, _ in held):
         raise source.refusal(f"it has no case {case}. It has {listed(sorted({found for found, _, _ in held}))}")
     # Labels read TP1 to TP50, so the shorter comes first.
@@ -62,17 +55,16 @@ def read_vspd_period(source: Source, *, period: int | None, case: str) -> VspdPe
     nested: dict[str, Nested] = {}
     for field, symbol in NESTED.items():
         values: Nested = defaultdict(dict)
-        for outer, inner, value in _records(gdx, symbol, case=case, time=time):
+        for outer, inner, value in _records(file, symbol, (case, time)):
             values[outer][inner] = value
         nested[field] = dict(values)
-    ends = {branch: (start, end) for branch, start, end, _ in _records(gdx, ENDS, case=case, time=time)}
+    ends = {branch: (start, end) for branch, start, end, _ in _records(file, BRANCHES, (case, time))}
     choice = f", the first of {len(matching)} that could be chosen" if len(matching) > 1 else ""
     return VspdPeriod(f"Case {case} at {time} ({label}){choice}", ends, **nested)
 
 
-def _records(gdx: Gdx, symbol: str, *, case: str, time: str) -> list[tuple]:
+def _records(file: VspdInput, symbol: str, key: CaseKey) -> list[tuple]:
     """The keys after the case and the time, and the value."""
-    keys = gdx.symbols[symbol].keys
-    chosen = (gdx.labels == case)[keys["case"]] & (gdx.labels == time)[keys["time"]]
-    columns = [gdx.labels[keys[key][chosen]] for key in VERSION_5_KEYS[symbol][2:]]
-    return list(zip(*columns, gdx.symbols[symbol].values[chosen].tolist(), strict=True))
+    records = file.records(symbol, key)
+    columns = [file.labels[records.keys[column]] for column in VERSION_5_KEYS[symbol][2:]]
+    return list(zip(*columns, records.values.tolist(), strict=True))

@@ -4,8 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from grid.formats.vspd_input import EQUAL
 from lce.calculation.losses import FORWARD, REVERSE, Blocks, Floats, Ints
-from lce.calculation.schedule import EQUAL, Constraint, Schedule
+from lce.calculation.schedule import Constraint, Schedule
+
+
+@dataclass(frozen=True)
+class Term:
+    """An AC line's figures are those of the pattern that loads the constraint most; an HVDC link's are scheduled."""
+
+    branch: str
+    is_hvdc: bool
+    flow_weight: float
+    loss_weight: float
+    flow_mw: float
+    loss_mw: float
 
 
 @dataclass(frozen=True)
@@ -19,6 +32,7 @@ class ConstraintAmount:
     pattern: int
     assigned_mw: float
     shadow_price: float
+    terms: list[Term]
 
     @property
     def per_hour(self) -> float:
@@ -113,20 +127,23 @@ def constraint_amount(constraint: Constraint, *, schedule: Schedule, pattern_flo
     flow_weights, loss_weights = sign * constraint.flow_weights, sign * constraint.loss_weights
 
     flows = pattern_flow_mw[branches].T  # zero on HVDC links, which leaves them out of the loading
-    loadings = flows @ flow_weights + schedule.grid.losses.loss_mw(flows, branches) @ loss_weights
-    scheduled = schedule.flow_mw[branches] * flow_weights + schedule.loss_mw[branches] * loss_weights
-    other_terms_mw = sign * constraint.other_terms_mw + float(scheduled[hvdc].sum())
+    losses = schedule.grid.losses.loss_mw(flows, branches)
+    loadings = flows @ flow_weights + losses @ loss_weights
+    pattern = int(loadings.argmax())
+    flow_mw = np.where(hvdc, schedule.flow_mw[branches], flows[pattern])
+    loss_mw = np.where(hvdc, schedule.loss_mw[branches], losses[pattern])
+    other_terms_mw = sign * constraint.other_terms_mw + (flow_mw * flow_weights + loss_mw * loss_weights)[hvdc].sum()
     limit_mw = sign * constraint.limit_mw
+    terms = schedule.grid.branches[branches], hvdc, flow_weights, loss_weights, flow_mw, loss_mw
     return ConstraintAmount(
         name=constraint.name,
         limit_mw=limit_mw,
-        other_terms_mw=other_terms_mw,
-        loading_mw=float(loadings.max()),
-        pattern=int(loadings.argmax()),
-        assigned_mw=float(
-            assigned_capacity(capacity_mw=np.array(limit_mw - other_terms_mw), loading_mw=loadings.max())
-        ),
+        other_terms_mw=float(other_terms_mw),
+        loading_mw=float(loadings[pattern]),
+        pattern=pattern,
+        assigned_mw=float(assigned_capacity(capacity_mw=limit_mw - other_terms_mw, loading_mw=loadings[pattern])),
         shadow_price=abs(constraint.shadow_price),
+        terms=[Term(*term) for term in zip(*(column.tolist() for column in terms), strict=True)],
     )
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from lce.calculation.losses import Flags, Floats, Ints, LossCurves, Names
 
 SECONDS_IN_PERIOD = 1800
-AT_MOST, EQUAL, AT_LEAST = -1, 0, 1
 
 Hubs = Mapping[str, Mapping[str, float]]  # hub → node → weight
 

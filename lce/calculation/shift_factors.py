@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, csc_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
+from grid.formats.vspd_input import HVDC_ENDS
+from grid.network.shift_factors import SingularGrid, find_islands
 from lce.calculation.losses import Floats, Ints, Names
 from lce.calculation.schedule import Grid, Hubs
 from market.errors import Refusal
 
-HVDC_TERMINALS = "BEN2201", "HAY2201"
 NOMINAL_SUSCEPTANCE = 100.0  # clause 6(3)(b) allows any value
 
 
@@ -65,10 +65,10 @@ def hub_shift_factors(grid: Grid, hubs: Hubs) -> HubFactors | None:
 def _replace_hvdc(grid: Grid) -> tuple[Ints, Ints]:
     """Clause 6(3): each bus's number once each terminal's buses are one, and the two ends of the nominal AC line."""
     bus = np.arange(grid.bus_count)
-    terminals = [grid.spread(node)[0] for node in HVDC_TERMINALS]
+    terminals = [grid.spread(node)[0] for node in HVDC_ENDS]
     if not all(map(len, terminals)):
         if grid.is_hvdc.any():
-            raise Refusal(f"the grid has HVDC links, so it needs their terminal nodes, {' and '.join(HVDC_TERMINALS)}")
+            raise Refusal(f"the grid has HVDC links, so it needs their terminal nodes, {' and '.join(HVDC_ENDS)}")
         return bus, bus[:0]
     for buses in terminals:
         bus[buses] = buses[0]
@@ -77,8 +77,7 @@ def _replace_hvdc(grid: Grid) -> tuple[Ints, Ints]:
 
 def islands(from_bus: Ints, to_bus: Ints, bus_count: int) -> tuple[Ints, Ints]:
     """Each bus's island, and each island's reference bus (clause 6(1))."""
-    graph = coo_array((np.ones(len(from_bus)), (from_bus, to_bus)), shape=(bus_count, bus_count))
-    island = connected_components(graph, directed=False)[1]
+    island = find_islands(bus_count=bus_count, from_bus=from_bus, to_bus=to_bus)
     return island, np.unique(island, return_index=True)[1]
 
 
@@ -95,4 +94,4 @@ def solve_angles(rows: Ints, columns: Ints, admittance: Floats, *, references: I
         # A grid's factors are so sparse that SuperLU's blocking only costs time.
         return splu(matrix, permc_spec="MMD_AT_PLUS_A", relax=1, panel_size=1).solve(injections * free[:, None])
     except RuntimeError as error:
-        raise Refusal("the grid's susceptances cancel out, so it has no shift factors") from error
+        raise SingularGrid("the grid") from error

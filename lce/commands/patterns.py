@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from grid.formats.vspd_input import DEFAULT_HUBS
 from grid.prices.hubs import read_hubs
 from lce.formats.files import find_inputs
 from lce.formats.normal_grid import read_normal_grid
@@ -16,7 +17,6 @@ from lce.patterns.determine import SEARCH_DIRECTIONS, TEST_DIRECTIONS, TOLERANCE
 from market.errors import Refusal
 from market.tables import Source, json_bytes, write_folder
 
-LIVE_HUBS = "BEN", "HAY", "INV", "ISL", "KIK", "OTA", "RDF", "WKM"
 MAX_DIRECTIONS = 1_500
 
 
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> None:
             bar.total = total
             bar.update()
 
-        hubs = hub_nodes(LIVE_HUBS if defined is None else defined, defined)
+        hubs = hub_nodes(DEFAULT_HUBS if defined is None else defined, defined)
         found = determine_patterns(
             grid,
             hubs,

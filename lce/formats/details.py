@@ -1,6 +1,7 @@
 """The figures behind each amount: a row for every HVDC link, and for every line and constraint that pays or binds."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
 from datetime import date
 from typing import Any
 
@@ -27,11 +28,19 @@ BRANCH_SCHEMA = pa.schema(
         *[(name, pa.list_(pa.float64())) for name in ("block_ends_mw", "block_factors")],
     ]
 )
+TERM = pa.struct(
+    [
+        ("branch", pa.string()),
+        ("is_hvdc", pa.bool_()),
+        *[(name, pa.float64()) for name in ("flow_weight", "loss_weight", "flow_mw", "loss_mw")],
+    ]
+)
 CONSTRAINT_SCHEMA = pa.schema(
     [
         *CASE_FIELDS,
         *[(name, pa.string()) for name in ("constraint", "pattern")],
         *[(name, pa.float64()) for name in [*CONSTRAINT_FIGURES.split(), "amount"]],
+        ("terms", pa.list_(TERM)),
     ]
 )
 NEGLIGIBLE_PER_HOUR = 1e-7  # the rounding error of a shift factor that is really 0
@@ -83,6 +92,7 @@ class Details:
                 "constraint": binding.name,
                 "pattern": self._patterns[binding.pattern],
                 "amount": binding.per_hour * hours,
+                "terms": list(map(asdict, binding.terms)),
             }
             | {name: getattr(binding, name) for name in CONSTRAINT_FIGURES.split()}
             for binding in amounts.constraints

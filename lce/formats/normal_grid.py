@@ -7,7 +7,7 @@ from lce.formats.files import InputFile, Kind, refusal
 from lce.formats.open_form import open_grid
 from lce.formats.open_tables import GRID_COLUMNS, read_open_table
 from lce.formats.rows import Rows
-from lce.formats.vspd_grid import VspdInput
+from lce.formats.vspd_grid import VspdGrids
 from market.errors import Refusal
 
 
@@ -18,7 +18,7 @@ def read_normal_grid(files: Sequence[InputFile]) -> Grid:
     if len(gdx_files) + any(file.kind == Kind.BRANCHES for file in tables) != 1:
         raise Refusal("A normal grid is either one GDX file, or branches.csv and the tables that go with it.")
     if gdx_files:
-        source = VspdInput(gdx_files[0])
+        source = VspdGrids(gdx_files[0])
         if not (first := next(iter(source.cases), None)):
             raise refusal(source.name, "it has no branches")
         return source.grid_with_limits(first)

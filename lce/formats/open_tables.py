@@ -10,8 +10,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from grid.formats.vspd_input import AT_LEAST, AT_MOST, EQUAL
 from lce.calculation.losses import FORWARD, REVERSE, STANDARD_CURVES
-from lce.calculation.schedule import AT_LEAST, AT_MOST, EQUAL, SECONDS_IN_PERIOD
+from lce.calculation.schedule import SECONDS_IN_PERIOD
 from lce.formats.files import InputFile, Kind
 from lce.formats.rows import to_batch
 from lce.formats.vspd_results import LARGEST, is_in_day

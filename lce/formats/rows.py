@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from grid.formats.vspd_input import key_runs
 from lce.calculation.losses import Flags, Ints, Names
 from market.errors import BadInput, Problem
 
@@ -69,19 +69,6 @@ class Rows:
 
 
 NO_ROWS = Rows({"file": np.empty(0, dtype=object), "row": np.empty(0, dtype=np.int64)})
-
-
-def key_runs(keys: Sequence[NDArray[Any]]) -> list[tuple[tuple[Any, ...], slice]]:
-    """Each stretch of rows with one key.
-
-    >>> key_runs([np.array([7, 7, 9])])
-    [((7,), slice(0, 2, None)), ((9,), slice(2, 3, None))]
-    """
-    if not len(keys[0]):
-        return []
-    changes = np.flatnonzero(np.logical_or.reduce([key[1:] != key[:-1] for key in keys])) + 1
-    edges = [0, *changes.tolist(), len(keys[0])]
-    return [(tuple(key.item(start) for key in keys), slice(start, end)) for start, end in pairwise(edges)]
 
 
 def to_array(column: pa.Array) -> NDArray[Any]:

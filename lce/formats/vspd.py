@@ -6,11 +6,12 @@ from datetime import date
 
 import numpy as np
 
+from grid.formats.vspd_input import CaseKey
 from lce.calculation.losses import Floats, Names
 from lce.calculation.schedule import Constraint, Grid, Schedule
 from lce.formats.files import InputFile, refusal
 from lce.formats.rows import NO_ROWS, Rows
-from lce.formats.vspd_grid import CaseKey, VspdInput
+from lce.formats.vspd_grid import VspdGrids
 from market.errors import BadInput, Problem
 
 RESULT_COLUMNS = "flow_mw", "loss_mw", "from_price", "to_price", "shadow_price"
@@ -21,8 +22,8 @@ def vspd_schedules(
     day: date, *, gdx_files: Sequence[InputFile], branches: Rows, constraints: Rows
 ) -> Iterator[Schedule]:
     """In time order. A case whose prices were never published is left out."""
-    inputs: dict[CaseKey, VspdInput] = {}
-    for source in map(VspdInput, gdx_files):
+    inputs: dict[CaseKey, VspdGrids] = {}
+    for source in map(VspdGrids, gdx_files):
         for key in source.cases:
             if inputs.setdefault(key, source) is not source:
                 raise refusal(source.name, f"case {key[0]} at {key[1]} is duplicated: it is also in {inputs[key].name}")

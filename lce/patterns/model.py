@@ -10,8 +10,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_array
 
+from grid.formats.vspd_input import AT_LEAST, AT_MOST
 from lce.calculation.losses import FORWARD, REVERSE, Floats
-from lce.calculation.schedule import AT_LEAST, AT_MOST, Constraint, Grid, Hubs
+from lce.calculation.schedule import Constraint, Grid, Hubs
 from lce.calculation.shift_factors import hub_injections, islands, solve_angles
 from market.errors import Refusal
 
