@@ -1,0 +1,60 @@
+"""Hubs: the points between which FTRs run."""
+
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from plan.documents.parts import Choice, Row
+
+
+def _code(text: str) -> str:
+    if not (text.isascii() and text.replace("_", "").isalnum()):
+        raise ValueError("Use only letters, digits and underscores.")
+    return text.upper()
+
+
+Code = Annotated[str, Field(min_length=1, max_length=16), AfterValidator(_code)]
+
+
+class Island(Choice):
+    NORTH = "north", "North Island"
+    SOUTH = "south", "South Island"
+
+
+class Pricing(Choice):
+    FIXED = "fixed", "Fixed weights"
+    GENERATION = "generation", "Weighted by generation"
+
+
+class HubTerms(Row):
+    key_fields = ("code",)
+
+    code: Code = Field(title="Hub")
+    name: str = Field(title="Name", min_length=1, max_length=60)
+    island: Island = Field(title="Island")
+    pricing: Pricing = Field(Pricing.FIXED, title="Price")
+
+
+class HubNode(Row):
+    key_fields = ("hub", "node")
+
+    hub: Code = Field(title="Hub")
+    node: Code = Field(title="Node")
+    weight: Decimal = Field(Decimal(1), title="Weight", ge=0, le=1_000_000, decimal_places=6)
+
+
+LIVE_HUBS = tuple(
+    HubTerms(code=code, name=name, island=island)
+    for code, name, island in [
+        ("OTA", "Otahuhu", Island.NORTH),
+        ("WKM", "Whakamaru", Island.NORTH),
+        ("RDF", "Redclyffe", Island.NORTH),
+        ("HAY", "Haywards", Island.NORTH),
+        ("KIK", "Kikiwa", Island.SOUTH),
+        ("ISL", "Islington", Island.SOUTH),
+        ("BEN", "Benmore", Island.SOUTH),
+        ("INV", "Invercargill", Island.SOUTH),
+    ]
+)
+LIVE_HUB_NODES = tuple(HubNode(hub=hub.code, node=f"{hub.code}2201") for hub in LIVE_HUBS)
