@@ -40,7 +40,7 @@ def back_test(strategy: Strategy, *, book: Book, legs: Sequence[Leg], day: NDArr
     cash = sum((leg.cash for leg in legs), spot)
     hedge = sum((leg.surprise for leg in legs), np.zeros(len(day)))
     # Rounding the running total keeps periods, days and the total in agreement.
-    period_cents = np.diff(np.rint(np.cumsum(cash) * 100).astype(np.int64), prepend=0)
+    period_cents = np.diff(np.rint(np.cumsum(cash) * 100), prepend=0).astype(np.int64)
     period_cents.flags.writeable = False
     daily_cents = np.add.reduceat(period_cents, np.unique(day, return_index=True)[1]).tolist()
     return Outcome(
