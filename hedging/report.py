@@ -42,7 +42,7 @@ def _plain(value: Any) -> Any:
 
 def _lines(answer: Answer) -> Iterator[str]:
     yield (
-        f"{answer.participant.replace('-', ' ').capitalize()} with {answer.mean_mw:,.2f} MW on average, hedged at "
+        f"{answer.participant.label} with {answer.mean_mw:,.2f} MW on average, hedged at "
         f"{answer.hedge_node} (average {answer.hedge_node_mean_price:,.2f} $/MWh)"
     )
     yield f"{answer.periods:,} trading periods, {answer.first_date} to {answer.last_date}\n"

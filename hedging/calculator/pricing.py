@@ -87,9 +87,9 @@ def _value(path: Path, *, lots: Lots, option: bool) -> Valuation:
 
 def _type_advice(path: Path, *, hedge_type: HedgeType, reversed_share: float) -> str:
     """Section 5.6.1."""
-    if not reversed_share:
-        return "The price difference never reversed, so both types paid the same: pay little more for an option."
     extra = float(path.fair_price(option=True) - path.fair_price())
+    if not round(extra, 2):
+        return "The price difference hardly reversed, if at all, so both types were worth the same to the cent."
     facts = f"The price difference reversed in {reversed_share:.1%} of periods, when an obligation's holder pays. "
     if hedge_type is HedgeType.OPTION:
         return facts + f"An option left less risk, and is worth {extra:,.2f} $/MWh more."

@@ -23,6 +23,10 @@ class Participant(StrEnum):
     INTERMEDIARY = "intermediary"
 
     @property
+    def label(self) -> str:
+        return (self.value if self is Participant.GENERATOR_RETAILER else self.replace("-", " ")).capitalize()
+
+    @property
     def side(self) -> int:
         """1 for those who pay the physical node's price, and −1 for the one who is paid it."""
         return -1 if self is Participant.MERCHANT_GENERATOR else 1
