@@ -27,3 +27,37 @@ def pytest_runtest_setup(item):
             if marker in os.environ.get("FTR_REQUIRE", "").split(","):
                 pytest.fail(f"Required, but {reason}")
             pytest.skip(reason)
+
+
+@pytest.fixture
+def people(db):
+    from tests.people import make_people
+
+    return make_people()
+
+
+@pytest.fixture
+def browser(live_server, transactional_db, monkeypatch):
+    from tests.browser import open_browser
+
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright keeps an event loop in this thread
+    with open_browser(live_server.url) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_past_the_guards():
+    """A test that commits has its tables emptied afterwards, which the append-only ones would refuse."""
+    from django.db.backends.base.operations import BaseDatabaseOperations
+
+    from tests.database import guards_off
+
+    flush = BaseDatabaseOperations.execute_sql_flush
+
+    def unguarded(operations, statements):
+        with guards_off():
+            flush(operations, statements)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BaseDatabaseOperations, "execute_sql_flush", unguarded)
+        yield

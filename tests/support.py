@@ -18,6 +18,6 @@ def run_ftr(*arguments, env=None, timeout=300):
         [sys.executable, ROOT / "manage.py", *map(str, arguments)],
         capture_output=True,
         text=True,
-        env=os.environ | (env or {}),
+        env=os.environ | {"DJANGO_SETTINGS_MODULE": "ftr_market.settings"} | (env or {}),
         timeout=timeout,
     )

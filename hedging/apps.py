@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class HedgingConfig(AppConfig):
+    name = "hedging"
+    verbose_name = "Hedging and studies"

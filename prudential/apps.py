@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class PrudentialConfig(AppConfig):
+    name = "prudential"
+    verbose_name = "Prudential security"
