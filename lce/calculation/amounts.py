@@ -95,18 +95,17 @@ def hvdc_amount(link_rentals: Floats) -> float:
     return max(0.0, float(link_rentals.sum()))
 
 
-def loss_block_amounts(*, blocks: Blocks, flow_mw: Floats, assigned_mw: Floats, receiving_price: Floats) -> Floats:
-    """What each block pays: its lesser fill × the price × how far its factor is below the marginal one (clause 9(5)).
+def loss_block_amounts(*, blocks: Blocks, used_mw: Floats, marginal_factor: Floats, receiving_price: Floats) -> Floats:
+    """What each block pays: its fill × the price × how far its factor is below the marginal one (clause 9(5)).
 
-    With 150 MW flowing the second block is marginal, and 80 MW of the first is assigned: 80 × $50 × 0.02.
+    `used_mw` is the lesser of the scheduled flow and the assigned capacity. Here 80 MW × $50 × (0.03 − 0.01):
 
     >>> blocks = Blocks(np.array([[100.0, 200.0]]), np.array([[0.01, 0.03]]))
-    >>> flow, assigned, price = np.array([[150.0], [80.0], [50.0]])
-    >>> loss_block_amounts(blocks=blocks, flow_mw=flow, assigned_mw=assigned, receiving_price=price).round(6)
+    >>> used, marginal, price = np.array([[80.0], [0.03], [50.0]])
+    >>> loss_block_amounts(blocks=blocks, used_mw=used, marginal_factor=marginal, receiving_price=price).round(6)
     array([[80.,  0.]])
     """
-    saving = blocks.marginal_factor(flow_mw)[:, None] - blocks.factor
-    return blocks.fill(np.minimum(flow_mw, assigned_mw)) * receiving_price[:, None] * saving
+    return blocks.fill(used_mw) * receiving_price[:, None] * (marginal_factor[:, None] - blocks.factor)
 
 
 def canonical_sign(*, sense: int, shadow_price: float) -> int:
@@ -147,7 +146,7 @@ def constraint_amount(constraint: Constraint, *, schedule: Schedule, pattern_flo
     )
 
 
-def case_amounts(schedule: Schedule, *, pattern_flow_mw: Floats) -> CaseAmounts:
+def case_amounts(schedule: Schedule, *, pattern_flow_mw: Floats, full_block_mw: float) -> CaseAmounts:
     """`pattern_flow_mw` is branch × pattern, and zero on HVDC links."""
     grid, forward, size_mw = schedule.grid, schedule.flow_mw >= 0, np.abs(schedule.flow_mw)
     capacity_mw = np.where(forward, grid.capacity_mw[FORWARD], grid.capacity_mw[REVERSE])
@@ -157,8 +156,9 @@ def case_amounts(schedule: Schedule, *, pattern_flow_mw: Floats) -> CaseAmounts:
 
     loading_mw, pattern = branch_loading(pattern_flow_mw=pattern_flow_mw, flow_mw=schedule.flow_mw)
     assigned_mw = assigned_capacity(capacity_mw=capacity_mw, loading_mw=loading_mw)
+    used_mw, marginal = np.minimum(size_mw, assigned_mw), blocks.marginal_factor(size_mw, full_block_mw=full_block_mw)
     by_block = loss_block_amounts(
-        blocks=blocks, flow_mw=size_mw, assigned_mw=assigned_mw, receiving_price=receiving_price
+        blocks=blocks, used_mw=used_mw, marginal_factor=marginal, receiving_price=receiving_price
     )
     rentals = branch_rentals(
         flow_mw=size_mw, loss_mw=schedule.loss_mw, sending_price=sending_price, receiving_price=receiving_price
@@ -169,7 +169,7 @@ def case_amounts(schedule: Schedule, *, pattern_flow_mw: Floats) -> CaseAmounts:
         pattern=pattern,
         assigned_mw=assigned_mw,
         receiving_price=receiving_price,
-        marginal_factor=blocks.marginal_factor(size_mw),
+        marginal_factor=marginal,
         line_per_hour=assigned_mw * np.abs(schedule.shadow_price),  # clause 9(3)
         loss_per_hour=by_block.sum(axis=1),
         rental_per_hour=rentals,

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from lce.calculation.amounts import CaseAmounts, case_amounts
+from lce.calculation.losses import FULL_BLOCK_MW
 from lce.calculation.schedule import Patterns, Schedule
 from lce.calculation.shift_factors import HubFactors, hub_shift_factors
 from market.errors import Refusal
@@ -48,8 +49,7 @@ class PeriodAmounts:
 class DayAmounts:
     periods: dict[int, PeriodAmounts] = field(default_factory=dict)
     last_matrix: Matrix | None = None  # from this day's own grids
-    opens_islanded: bool = False  # so it needs an earlier day's matrix
-    waiting: list[int] = field(default_factory=list)  # periods left out for want of that matrix
+    waiting: list[int] = field(default_factory=list)  # periods left out for want of an earlier day's matrix
 
 
 def calculate_day(
@@ -57,6 +57,7 @@ def calculate_day(
     *,
     patterns: Patterns,
     earlier: Matrix | None = None,
+    full_block_mw: float = FULL_BLOCK_MW,
     on_case: Callable[[Schedule, CaseAmounts], None] | None = None,
 ) -> DayAmounts:
     """Where hubs are islanded, use the last matrix in which they were not (clause 6(3)(e)): at first, `earlier`."""
@@ -66,10 +67,9 @@ def calculate_day(
         try:
             own = hub_shift_factors(grid, patterns.hubs)
         except Refusal as refusal:
-            raise Refusal(f"{schedule.trading_date} period {number}: {refusal}") from refusal
+            raise type(refusal)(f"{schedule.trading_date} period {number}: {refusal}") from refusal
         if own is not None:
             day.last_matrix = Matrix(schedule.trading_date, number, own)
-        day.opens_islanded |= day.last_matrix is None
         matrix = day.last_matrix or earlier
         if matrix is None:
             day.waiting.append(number)
@@ -82,7 +82,7 @@ def calculate_day(
             period.borrowed_from = str(matrix)
         else:
             factors[~grid.is_hvdc] = own.factors
-        amounts = case_amounts(schedule, pattern_flow_mw=factors @ patterns.injection_mw.T)
+        amounts = case_amounts(schedule, pattern_flow_mw=factors @ patterns.injection_mw.T, full_block_mw=full_block_mw)
         _add_case(period, schedule, amounts)
         if on_case:
             on_case(schedule, amounts)

@@ -46,14 +46,14 @@ class Blocks:
     def loss_mw(self, mw: Floats) -> Floats:
         return (self.fill(mw) * self.factor).sum(axis=-1)
 
-    def marginal_factor(self, mw: Floats) -> Floats:
+    def marginal_factor(self, mw: Floats, *, full_block_mw: float = FULL_BLOCK_MW) -> Floats:
         """The lowest factor among the blocks that `mw` does not fill (clause 9(5)).
 
         >>> curve = Blocks(np.array([[100, NO_END_MW]] * 2), np.array([[0.01, 0.03]] * 2))
         >>> curve.marginal_factor(np.array([99.0, 99.9999]))
         array([0.01, 0.03])
         """
-        first_unfilled = (mw[..., None] < self.end_mw - FULL_BLOCK_MW).argmax(axis=-1)
+        first_unfilled = (mw[..., None] < self.end_mw - full_block_mw).argmax(axis=-1)
         return np.take_along_axis(self.factor, first_unfilled[..., None], axis=-1)[..., 0]
 
 

@@ -7,12 +7,16 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from grid.formats.vspd_input import HVDC_ENDS
-from grid.network.shift_factors import SingularGrid, find_islands
+from grid.network.shift_factors import find_islands
 from lce.calculation.losses import Floats, Ints, Names
 from lce.calculation.schedule import Grid, Hubs
 from market.errors import Refusal
 
 NOMINAL_SUSCEPTANCE = 100.0  # clause 6(3)(b) allows any value
+
+
+class UnknownHub(Refusal):
+    """The fault is in the patterns or the hubs, so a caller that knows their file can name it."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ def hub_injections(grid: Grid, hubs: Hubs) -> Floats:
             buses, shares = grid.spread(node)
             if not len(buses):
                 detail = "it is neither a node of the grid nor a defined hub"
-                raise Refusal(f"unknown hub {hub}: {detail if node == hub else f'the grid has no node {node}'}")
+                raise UnknownHub(f"unknown hub {hub}: {detail if node == hub else f'the grid has no node {node}'}")
             np.add.at(injections[:, column], buses, shares * weight / sum(weights.values()))
     return injections
 
@@ -94,4 +98,4 @@ def solve_angles(rows: Ints, columns: Ints, admittance: Floats, *, references: I
         # A grid's factors are so sparse that SuperLU's blocking only costs time.
         return splu(matrix, permc_spec="MMD_AT_PLUS_A", relax=1, panel_size=1).solve(injections * free[:, None])
     except RuntimeError as error:
-        raise SingularGrid("the grid") from error
+        raise Refusal("the grid's susceptances cancel out, so it has no shift factors") from error

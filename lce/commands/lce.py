@@ -3,15 +3,17 @@
 import argparse
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from grid.prices.hubs import read_hubs
 from lce.calculation.completeness import DUPLICATED, ISLANDED, Gap, find_gaps
 from lce.calculation.day import COMPONENTS, DayAmounts, Matrix, calculate_day, micros_to_cents
-from lce.calculation.schedule import Patterns
+from lce.calculation.losses import FULL_BLOCK_MW
+from lce.calculation.shift_factors import UnknownHub
 from lce.commands.workers import default_workers, run_all, worker_pool
 from lce.formats.days import SplitFile, read_day, split_by_day
 from lce.formats.files import InputFile, find_inputs
@@ -32,11 +34,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--hubs", type=Path, help="CSV: hub,node,weight")
     parser.add_argument("--details", action="store_true", help="also write the figures behind each amount")
     parser.add_argument(
+        "--full-block-mw",
+        type=float,
+        default=FULL_BLOCK_MW,
+        help="a loss block this near its end is full (%(default)s)",
+    )
+    parser.add_argument(
         "--workers", type=int, choices=range(1, 65), metavar="N", default=default_workers(), help="processes to use"
     )
 
 
 def run(options: argparse.Namespace) -> None:
+    if not 0 <= options.full_block_mw <= 1:
+        raise Refusal("--full-block-mw is from 0 to 1.")
     hubs = read_hubs(Source.from_path(options.hubs)) if options.hubs else None
     patterns = read_patterns(Source.from_path(options.patterns), hubs=hubs)
     with tempfile.TemporaryDirectory(prefix="ftr-lce-") as temporary, worker_pool(options.workers) as pool:
@@ -44,7 +54,12 @@ def run(options: argparse.Namespace) -> None:
         files = find_inputs(options.folder, scratch=scratch / "zip")
         steps = [(file, scratch / str(number)) for number, file in enumerate(files)]
         read = run_all(pool, _read_file, steps, label="Reading", unit="file")
-        days = _calculate(pool, [split for split, _ in read], patterns, scratch if options.details else None)
+        method = partial(calculate_day, patterns=patterns, full_block_mw=options.full_block_mw)
+        step = partial(_calculate_day, method, patterns.names, scratch if options.details else None)
+        try:
+            days = _calculate(pool, [split for split, _ in read], step)
+        except UnknownHub as unknown:
+            raise BadInput([Problem(str(options.patterns), str(unknown))]) from unknown
         gaps = _check(days, folder=options.folder)
 
         periods = [period for day in days.values() for period in day.periods.values()]
@@ -75,37 +90,38 @@ def _read_file(file: InputFile, folder: Path) -> tuple[SplitFile, str]:
     return split_by_day(file, folder), sha256(file.path)
 
 
-def _calculate(
-    pool: Executor, files: Sequence[SplitFile], patterns: Patterns, details: Path | None
-) -> dict[date, DayAmounts]:
+def _calculate(pool: Executor, files: Sequence[SplitFile], step: Callable[..., DayAmounts]) -> dict[date, DayAmounts]:
     """Every day alone; then again each day that opens with islanded hubs, now that earlier matrices are known."""
     files_of: dict[date, list[SplitFile]] = {}
     for split in files:
         for day in split.days:
             files_of.setdefault(day, []).append(split)
-    steps = [(day, files_of[day], patterns, None, details) for day in sorted(files_of)]
-    days = dict(
-        zip(sorted(files_of), run_all(pool, _calculate_day, steps, label="Calculating", unit="day"), strict=True)
-    )
+    steps = [(day, files_of[day], None) for day in sorted(files_of)]
+    days = dict(zip(sorted(files_of), run_all(pool, step, steps, label="Calculating", unit="day"), strict=True))
 
     again, earlier = [], None
     for day, amounts in days.items():
         if amounts.waiting and earlier:
-            again.append((day, files_of[day], patterns, earlier, details))
+            again.append((day, files_of[day], earlier))
         earlier = amounts.last_matrix or earlier
-    redone = run_all(pool, _calculate_day, again, label="Islanded days", unit="day")
-    return days | {step[0]: amounts for step, amounts in zip(again, redone, strict=True)}
+    redone = run_all(pool, step, again, label="Islanded days", unit="day")
+    return days | {day: amounts for (day, _, _), amounts in zip(again, redone, strict=True)}
 
 
 def _calculate_day(
-    day: date, files: Sequence[SplitFile], patterns: Patterns, earlier: Matrix | None, folder: Path | None
+    method: Callable[..., DayAmounts],
+    pattern_names: Sequence[str],
+    folder: Path | None,
+    day: date,
+    files: Sequence[SplitFile],
+    earlier: Matrix | None,
 ) -> DayAmounts:
     if folder is None:
-        return calculate_day(read_day(day, files), patterns=patterns, earlier=earlier)
+        return method(read_day(day, files), earlier=earlier)
     from lce.formats.details import Details
 
-    details = Details(patterns.names)
-    amounts = calculate_day(read_day(day, files), patterns=patterns, earlier=earlier, on_case=details.add)
+    details = Details(pattern_names)
+    amounts = method(read_day(day, files), earlier=earlier, on_case=details.add)
     (folder / f"{day}.branches").write_bytes(details.branches())
     (folder / f"{day}.constraints").write_bytes(details.constraints())
     return amounts

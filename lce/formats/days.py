@@ -19,7 +19,7 @@ from lce.formats.open_tables import read_open_table
 from lce.formats.rows import Rows, from_array, to_array
 from lce.formats.vspd import vspd_schedules
 from lce.formats.vspd_grid import gdx_days
-from lce.formats.vspd_results import Irregular, read_results, stream_results
+from lce.formats.vspd_results import Irregular, check_last_row, read_results, stream_results
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ def split_by_day(file: InputFile, folder: Path) -> SplitFile:
     if file.kind not in (Kind.BRANCH_RESULTS, Kind.CONSTRAINT_RESULTS):
         days = _write_days([read_open_table(file, scheduled=True)], folder)
     else:
+        check_last_row(file)
         try:
             days = _write_days(stream_results(file), folder)
         except Irregular:

@@ -43,6 +43,7 @@ CONSTRAINT_SCHEMA = pa.schema(
         ("terms", pa.list_(TERM)),
     ]
 )
+PLACES = 9
 NEGLIGIBLE_PER_HOUR = 1e-7  # the rounding error of a shift factor that is really 0
 
 
@@ -61,7 +62,6 @@ class Details:
             hvdc | (schedule.shadow_price != 0) | (np.abs(amounts.loss_per_hour) > NEGLIGIBLE_PER_HOUR)
         )
         figures = {
-            "branch": schedule.grid.branches,
             "flow_mw": schedule.flow_mw,
             "loss_mw": schedule.loss_mw,
             "sending_price": np.where(schedule.flow_mw >= 0, schedule.from_price, schedule.to_price),
@@ -77,9 +77,10 @@ class Details:
         }
         blocks = schedule.grid.losses.along(schedule.flow_mw[shown], shown)
         real = blocks.start_mw < NO_END_MW
-        columns: dict[str, Any] = {name: values[shown] for name, values in figures.items()}
+        columns: dict[str, Any] = {name: values[shown].round(PLACES) for name, values in figures.items()}
         columns |= {name: [value] * len(shown) for name, value in case.items()}
         columns |= {
+            "branch": schedule.grid.branches[shown],
             "kind": np.where(hvdc[shown], "hvdc", "ac").tolist(),
             "pattern": np.where(hvdc[shown], "", self._patterns[amounts.pattern[shown]]),
             "block_ends_mw": _lists(blocks.end_mw, real),
@@ -91,10 +92,10 @@ class Details:
             | {
                 "constraint": binding.name,
                 "pattern": self._patterns[binding.pattern],
-                "amount": binding.per_hour * hours,
+                "amount": round(binding.per_hour * hours, PLACES),
                 "terms": list(map(asdict, binding.terms)),
             }
-            | {name: getattr(binding, name) for name in CONSTRAINT_FIGURES.split()}
+            | {name: round(getattr(binding, name), PLACES) for name in CONSTRAINT_FIGURES.split()}
             for binding in amounts.constraints
         ]
 

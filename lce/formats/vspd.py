@@ -12,6 +12,7 @@ from lce.calculation.schedule import Constraint, Grid, Schedule
 from lce.formats.files import InputFile, refusal
 from lce.formats.rows import NO_ROWS, Rows
 from lce.formats.vspd_grid import VspdGrids
+from lce.formats.vspd_results import time_label
 from market.errors import BadInput, Problem
 
 RESULT_COLUMNS = "flow_mw", "loss_mw", "from_price", "to_price", "shadow_price"
@@ -22,11 +23,12 @@ def vspd_schedules(
     day: date, *, gdx_files: Sequence[InputFile], branches: Rows, constraints: Rows
 ) -> Iterator[Schedule]:
     """In time order. A case whose prices were never published is left out."""
-    inputs: dict[CaseKey, VspdGrids] = {}
+    inputs: dict[CaseKey, tuple[VspdGrids, CaseKey]] = {}
     for source in map(VspdGrids, gdx_files):
-        for key in source.cases:
-            if inputs.setdefault(key, source) is not source:
-                raise refusal(source.name, f"case {key[0]} at {key[1]} is duplicated: it is also in {inputs[key].name}")
+        for case, time in source.cases:
+            first, _ = inputs.setdefault((case, time_label(time)), (source, (case, time)))
+            if first is not source:
+                raise refusal(source.name, f"case {case} at {time} is duplicated: it is also in {first.name}")
 
     branch_rows, constraint_rows = (rows.groups("period", "time", "case") for rows in (branches, constraints))
     for (period, time, case), rows in constraint_rows.items():
@@ -36,11 +38,11 @@ def vspd_schedules(
     for (period, time, case), rows in sorted(branch_rows.items()):
         if (case, time) not in inputs:
             raise _at_first_row(rows, f"no GDX file has case {case} at {time}")
-        source, when = inputs[case, time], f"{day} period {period}"
+        (source, key), when = inputs[case, time], f"{day} period {period}"
         if not (seconds := source.seconds(case, period)):
             continue
-        grid, terms = source.grid((case, time))
-        results = _branch_results(rows, grid=grid, known=source.all_branches((case, time)), when=when)
+        grid, terms = source.grid(key)
+        results = _branch_results(rows, grid=grid, known=source.all_branches(key), when=when)
         reported = constraint_rows.get((period, time, case), NO_ROWS)
         binding = _binding(reported, terms=terms, when=when, gdx_name=source.name)
         yield Schedule(day, period, case, seconds, replace(grid, constraints=binding), *results)

@@ -19,9 +19,13 @@ from lce.formats.rows import from_array, to_array, to_batch
 from market.calendar import periods_in_day
 from market.tables import Column, Source, read_table
 from market.tables.dates import DateOrder, parse_date
+from market.tables.table import PLACEHOLDER_DATE
 
 BLOCK_BYTES = 8 * 1024**2
 LARGEST = 1e9
+TIME = re.compile(
+    r"(?P<day>.{6,40}?)[ T](?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::00)?(?: ?(?P<half>[AaPp])[Mm])?(?P<rest>.*)"
+)
 CASE_KEYS = {"case": "CaseID", "time": "DateTime", "period": "Period"}
 TEXTS = {
     Kind.BRANCH_RESULTS: CASE_KEYS | {"branch": "Branch"},
@@ -65,6 +69,7 @@ def stream_results(file: InputFile) -> Iterator[pa.RecordBatch]:
             columns = {name: batch[heading] for name, heading in (texts | numbers).items()}
             labels = [label for name in texts for label in columns[name].dictionary.to_pylist()]
             plain = all(label and label == label.strip() for label in labels)
+            plain = plain and all(label == time_label(label) for label in columns["time"].dictionary.to_pylist())
             if not plain or not all((np.abs(to_array(columns[name])) <= LARGEST).all() for name in numbers):
                 raise Irregular
             day, period = _parsed(columns["time"], day_ordinal), _parsed(columns["period"], period_number)
@@ -90,8 +95,12 @@ def read_results(file: InputFile) -> pa.RecordBatch:
             name: np.array(table.text(heading), dtype=object) for name, heading in texts.items()
         }
         columns |= {name: table.floats(heading, minimum=-LARGEST, maximum=LARGEST) for name, heading in numbers.items()}
+        columns["time"] = np.array(table.parsed("DateTime", time_label, placeholder=""), dtype=object)
         columns["period"] = np.array(table.parsed("Period", period_number, placeholder=1), dtype=np.int64)
-        columns["day"] = np.array(table.parsed("DateTime", day_ordinal, placeholder=730000), dtype=np.int64)
+        ordinals = {
+            label: day_ordinal(label) if label else PLACEHOLDER_DATE.toordinal() for label in set(columns["time"])
+        }
+        columns["day"] = np.array([ordinals[label] for label in columns["time"]], dtype=np.int64)
         table.faults(~is_in_day(columns["day"], columns["period"]), "that day has no such period", column="Period")
     return to_batch(columns | {"row": table.rows})
 
@@ -105,7 +114,33 @@ def day_ordinal(label: str) -> int:
     >>> date.fromordinal(day_ordinal("27-FEB-2025 23:30"))
     datetime.date(2025, 2, 27)
     """
-    return parse_date(label.strip().partition(" ")[0], DateOrder([], day_first=True)).toordinal()
+    match = TIME.fullmatch(label.strip())
+    return parse_date(match["day"] if match else label, DateOrder([], day_first=True)).toordinal()
+
+
+def time_label(label: str) -> str:
+    """A date and time as vSPD spells it, however a spreadsheet has saved it. It is a key into the GDX file.
+
+    >>> time_label("27/02/2025 1:30:00 PM"), time_label("2025-02-27T13:30")
+    ('27-FEB-2025 13:30', '27-FEB-2025 13:30')
+    """
+    day, match = date.fromordinal(day_ordinal(label)), TIME.fullmatch(label.strip())
+    clock = "00:00"  # a spreadsheet leaves midnight out
+    if match:
+        hour = int(match["hour"]) % 12 + 12 * (match["half"] in "pP") if match["half"] else int(match["hour"])
+        clock = f"{hour:02}:{match['minute']}{match['rest']}"
+    return f"{day:%d-%b-%Y} {clock}".upper()
+
+
+def check_last_row(file: InputFile) -> None:
+    """A cut inside the last number leaves a valid row. vSPD gives every number the same places, and ends each line."""
+    with file.path.open("rb") as content:
+        content.seek(max(file.path.stat().st_size - 2000, 0))
+        *above, last = content.read().split(b"\n")[1:] or [b""]
+    places = {len(end[1]) if (end := re.search(rb"\.([0-9]+)\r?$", row)) else 0 for row in above}
+    cut = re.search(rb",-?[0-9]*\.?([0-9]*)$", last)
+    if cut and len(above) > 2 and len(places) == 1 and len(cut[1]) < min(places) > 1:
+        raise refusal(file.name, "its last row stops in the middle of a number: is the file cut short?")
 
 
 def period_number(label: str) -> int:

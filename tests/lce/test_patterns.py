@@ -1,0 +1,131 @@
+"""Clause 5."""
+
+import csv
+import json
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from lce.formats.open_writer import grid_files
+from lce.patterns.determine import determine_patterns, measure_coverage
+from lce.patterns.extremes import furthest, random_directions
+from lce.patterns.model import GridModel
+from market.errors import Refusal
+from market.tables import write_folder
+from tests.lce.cases import Line, make_grid, make_patterns
+from tests.lce.dispatch import Flows
+from tests.support import SHARED, run_ftr
+
+CURVE = (40, 0.01), (40, 0.03), (80, 0.06)
+MESH = (
+    Line("A-B", blocks=CURVE),
+    Line("B-C", 120, 70, 0.2, CURVE),
+    Line("A-C", 90, blocks=CURVE),
+    Line("C-D", 150, blocks=CURVE),
+    Line("B-D", 60, reactance=0.3, blocks=CURVE),
+)
+
+
+def hubs(names):
+    return {name: {name: 1.0} for name in names}
+
+
+def determine(grid, names):
+    return determine_patterns(grid, hubs(names), search_count=20, test_count=20)
+
+
+def test_one_lossy_line():
+    """100 MW loses 0.4 + 1.2 + 1.2 MW, and 50 MW the other way 0.4 + 0.3."""
+    found = determine(make_grid(Line("A-B", 100, 50, blocks=CURVE)), "AB")
+    assert found.unbalanced.injection_mw.tolist() == [[100, -97.2], [-49.3, 50]]
+    assert found.balanced.injection_mw.tolist() == [[100, -100], [-50, 50]]
+    assert (found.shortfalls, found.coverage.least) == ([], 1)
+
+
+def test_hvdc_limits_and_constraints_apply():
+    links = Line("S-N", 300, blocks=((300, 0.05),), hvdc=True), Line("N-S", 100, blocks=((100, 0.05),), hvdc=True)
+    limits = [("Stability", -1, 190, {"N-B": 1}, {}), ("Least flow", 1, 30, {"S-N": 1}, {})]
+    found = determine(make_grid(*links, Line("N-B", 500), constraints=limits), "SB")
+    assert found.unbalanced.injection_mw.tolist() == [[200, -190], [-95, 100]]
+    assert found.constraints_left_out == ["Least flow"]
+
+
+def test_extremes_match_an_lp_over_every_loss_block():
+    """That LP may burn power on dear blocks, so it is an upper bound; where it does not, the two agree."""
+    model, flows, agreed = GridModel(make_grid(*MESH), hubs("ABD")), Flows(MESH, extra=3), 0
+    for direction in random_directions(hub_count=3, count=40, seed=5):
+        extreme = furthest(model, direction)
+        assert extreme.injection_mw.sum() == approx(model.grid.losses.loss_mw(extreme.flow_mw).sum(), abs=0.002)
+        assert (np.array([extreme.flow_mw, -extreme.flow_mw]) <= model.grid.capacity_mw + 1e-6).all()
+        # Its flows balance at C, the one bus that is not a hub.
+        arriving = np.abs(extreme.flow_mw) - model.grid.losses.loss_mw(extreme.flow_mw)
+        towards = extreme.flow_mw * [0, 1, 1, -1, 0]
+        assert np.where(towards > 0, arriving, towards).sum() == approx(0, abs=0.002)
+
+        best = flows.solve(cost=-direction, at_buses=[0, 1, 3], bounds=[(None, None)] * 3)
+        assert extreme.injection_mw @ direction <= -best.fun + 0.002
+        if flows.loss @ best.x == approx(model.grid.losses.loss_mw(flows.flow @ best.x)):
+            assert extreme.injection_mw @ direction == approx(-best.fun, abs=0.01)
+            agreed += 1
+    assert agreed >= 3
+
+
+def test_every_line_either_meets_clause_5_5_or_is_reported():
+    found, flows = (
+        determine(make_grid(*MESH), "ABD"),
+        Flows([Line(k.name, 1e4, None, k.reactance) for k in MESH], extra=3),
+    )
+    model, reported = GridModel(make_grid(*MESH), hubs("ABD")), {(s.pattern, s.line): s.mw for s in found.shortfalls}
+    assert found.balanced.injection_mw.sum(axis=1) == approx(0, abs=1e-9)
+    for name, lossy, balanced in zip(
+        found.balanced.names, found.unbalanced.injection_mw, found.balanced.injection_mw, strict=True
+    ):
+        lossless_mw = (
+            flows.flow @ flows.solve(cost=np.zeros(3), at_buses=[0, 1, 3], bounds=[(mw, mw) for mw in balanced]).x
+        )
+        lossy_mw = lossless_mw
+        for _ in range(5):
+            lossy_mw = model.around(lossy_mw).flow_mw @ [*lossy, 1]
+        for line, short_mw in zip(MESH, np.abs(lossy_mw) - np.sign(lossy_mw) * lossless_mw, strict=True):
+            assert reported.get((name, line.name), 0) == approx(max(short_mw, 0), abs=0.015)
+    assert found.coverage.least > 0.97
+
+
+def test_a_line_that_carries_only_losses_is_a_shortfall():
+    """The bridge C-D is balanced, so no transfer uses it; but only A-C has losses, and some come over the bridge."""
+    lines = Line("A-C", blocks=((100, 0.1),)), Line("A-D"), Line("C-B"), Line("D-B"), Line("C-D")
+    shortfalls = [each for each in determine(make_grid(*lines), "AB").shortfalls if each.only_losses]
+    assert {each.line for each in shortfalls} == {"C-D"}
+    assert all(each.balanced_mw == 0 and each.mw > 1 for each in shortfalls)
+
+
+def test_coverage_of_a_set_from_elsewhere():
+    coverage = measure_coverage(make_grid(Line("A-B")), make_patterns("AB", [100, -100], [-25, 25]), test_count=20)
+    assert (coverage.least, coverage.greatest) == (0.25, 1)
+
+
+def test_hubs_that_are_not_connected_are_refused():
+    with pytest.raises(Refusal, match="not all connected"):
+        determine(make_grid(Line("A-B"), Line("C-D")), "AC")
+
+
+def test_the_command(tmp_path):
+    write_folder(tmp_path / "grid", grid_files(make_grid(Line("A-B", 100, 50, blocks=CURVE))))
+    (tmp_path / "hubs.csv").write_text("hub,node,weight\nWest,A,1\nEast,B,1\n")
+    options = "--hubs", tmp_path / "hubs.csv", "--out", tmp_path, "--directions", 5, "--tests", 5
+    assert run_ftr("patterns", tmp_path / "grid", *options).returncode == 0
+    assert (tmp_path / "patterns.csv").read_text() == "pattern,West,East\n1,100.0,-100.0\n2,-50.0,50.0\n"
+
+
+@pytest.mark.shared
+@pytest.mark.gdx
+def test_eight_hubs_on_the_real_grid(tmp_path):
+    [grid] = (SHARED / "data/vspd/2025-02-26").glob("*.gdx")
+    assert run_ftr("patterns", grid, "--out", tmp_path, "--directions", 0, "--tests", 30).returncode == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["coverage"]["mean"] > 0.85  # with no random directions in the search
+    assert summary["largest_shortfall_mw"] < 1
+    header, *rows = csv.reader((tmp_path / "patterns.csv").read_text().splitlines())
+    assert header == ["pattern", "BEN", "HAY", "INV", "ISL", "KIK", "OTA", "RDF", "WKM"]
+    assert [sum(map(float, row[1:])) for row in rows] == approx([0] * len(rows), abs=1e-6)
