@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic_core import ErrorDetails
 
 
 class Choice(StrEnum):
@@ -58,6 +59,18 @@ class Row(Section):
     @property
     def key(self) -> tuple[object, ...]:
         return tuple(getattr(self, name) for name in self.key_fields)
+
+    @property
+    def caption(self) -> str:
+        """What the list of changes calls it."""
+        return f"The row for {', '.join(getattr(value, 'label', str(value)) for value in self.key)}"
+
+
+def explain(fault: ErrorDetails) -> str:
+    """One of pydantic's faults as a sentence, after the place of the value."""
+    place = ", ".join(f"row {part + 1}" if isinstance(part, int) else part.replace("_", " ") for part in fault["loc"])
+    words = fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    return f"{place.capitalize()}: {words}" if place else words
 
 
 @dataclass(frozen=True)

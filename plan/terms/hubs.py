@@ -35,6 +35,10 @@ class HubTerms(Row):
     island: Island = Field(title="Island")
     pricing: Pricing = Field(Pricing.FIXED, title="Price")
 
+    @property
+    def caption(self) -> str:
+        return f"Hub {self.code}"
+
 
 class HubNode(Row):
     key_fields = ("hub", "node")
@@ -42,6 +46,10 @@ class HubNode(Row):
     hub: Code = Field(title="Hub")
     node: Code = Field(title="Node")
     weight: Decimal = Field(Decimal(1), title="Weight", ge=0, le=1_000_000, decimal_places=6)
+
+    @property
+    def caption(self) -> str:
+        return f"Node {self.node} of hub {self.hub}"
 
 
 LIVE_HUBS = tuple(

@@ -49,6 +49,10 @@ class Series(Row):
     opens_time: ClockTime = Field(time(12), title="Opens at")
     closes_time: ClockTime = Field(time(16, 30), title="Closes at")
 
+    @property
+    def caption(self) -> str:
+        return f"Series {self.code}"
+
 
 class Offering(Row):
     key_fields = ("series", "kind", "first_month")
@@ -58,12 +62,20 @@ class Offering(Row):
     first_month: MonthsAhead = Field(title="From months ahead")
     last_month: MonthsAhead = Field(title="To months ahead")
 
+    @property
+    def caption(self) -> str:
+        return f"The offer in {self.series} auctions of {self.kind.label.lower()} from month +{self.first_month}"
+
 
 class ReleaseStep(Row):
     key_fields = ("months_ahead",)
 
     months_ahead: MonthsAhead = Field(title="Up to months ahead")
     percent: Decimal = Field(title="Released in all (%)", gt=0, le=100, decimal_places=2)
+
+    @property
+    def caption(self) -> str:
+        return f"The release up to month +{self.months_ahead}"
 
 
 LIVE_SERIES = (
