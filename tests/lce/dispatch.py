@@ -19,6 +19,7 @@ class Flows:
             for way in ([1] if line.hvdc else [1, -1])
             for mw, factor in line.blocks or [(None, 0)]
         ]
+        self.blocks = blocks
         self.count = len(blocks) + grid.bus_count + extra
         self.flow, self.loss = np.zeros((2, len(lines), self.count))
         self.inflow = np.zeros((grid.bus_count, self.count))
@@ -33,10 +34,10 @@ class Flows:
         self.kirchhoff = self.kirchhoff[~grid.is_hvdc]
         self.bounds = [(0, mw) for _, _, mw, _ in blocks] + [(None, None)] * grid.bus_count
 
-    def solve(self, *, cost, at_buses, bounds, load_mw=0, rows=(), limits=()):
-        """Each extra variable is an injection at one of `at_buses`."""
+    def solve(self, *, cost, at_buses, bounds, load_mw=0, rows=(), limits=(), integrality=None):
+        """The first extra variables are injections at `at_buses`."""
         inflow = self.inflow.copy()
-        inflow[at_buses, np.arange(self.count - len(cost), self.count)] = 1
+        inflow[at_buses, self.count - len(cost) + np.arange(len(at_buses))] = 1
         return linprog(
             np.append(np.zeros(self.count - len(cost)), cost),
             A_ub=np.vstack([self.flow, -self.flow, *rows]),
@@ -44,7 +45,32 @@ class Flows:
             A_eq=np.vstack([inflow, self.kirchhoff]),
             b_eq=np.append(load_mw + np.zeros(len(inflow)), np.zeros(len(self.kirchhoff))),
             bounds=self.bounds + bounds,
+            integrality=integrality,
         )
+
+
+def furthest_exactly(lines, *, at_buses, direction):
+    """The greatest `direction` · injections. A binary for each block keeps flows on their curves, and going one way."""
+    count = len(Flows(lines, extra=0).blocks)
+    flows = Flows(lines, extra=len(at_buses) + count)
+    unit, rows, firsts = np.eye(flows.count), [], {}
+    for index, (line, way, mw, _) in enumerate(flows.blocks):
+        used, before = unit[index - count], flows.blocks[index - 1]
+        rows.append(unit[index] - mw * used)
+        if before[:2] == (line, way):
+            rows.append(before[2] * used - unit[index - 1])
+        else:
+            firsts[line] = firsts.get(line, 0) + used
+    limits = [0] * len(rows) + [1] * len(firsts)
+    best = flows.solve(
+        cost=np.append(-direction, np.zeros(count)),
+        at_buses=at_buses,
+        bounds=[(None, None)] * len(at_buses) + [(0, 1)] * count,
+        rows=[*rows, *firsts.values()],
+        limits=limits,
+        integrality=np.arange(flows.count) >= flows.count - count,
+    )
+    return -best.fun
 
 
 def dispatch(lines, *, offers, load_mw, constraint):

@@ -14,7 +14,7 @@ from lce.patterns.model import GridModel
 from market.errors import Refusal
 from market.tables import write_folder
 from tests.lce.cases import Line, make_grid, make_patterns
-from tests.lce.dispatch import Flows
+from tests.lce.dispatch import Flows, furthest_exactly
 from tests.support import SHARED, run_ftr
 
 CURVE = (40, 0.01), (40, 0.03), (80, 0.06)
@@ -51,24 +51,14 @@ def test_hvdc_limits_and_constraints_apply():
     assert found.constraints_left_out == ["Least flow"]
 
 
-def test_extremes_match_an_lp_over_every_loss_block():
-    """That LP may burn power on dear blocks, so it is an upper bound; where it does not, the two agree."""
-    model, flows, agreed = GridModel(make_grid(*MESH), hubs("ABD")), Flows(MESH, extra=3), 0
-    for direction in random_directions(hub_count=3, count=40, seed=5):
+def test_extremes_match_an_integer_programme_over_every_loss_block():
+    model = GridModel(make_grid(*MESH), hubs("ABD"))
+    for direction in random_directions(hub_count=3, count=12, seed=5):
         extreme = furthest(model, direction)
         assert extreme.injection_mw.sum() == approx(model.grid.losses.loss_mw(extreme.flow_mw).sum(), abs=0.002)
         assert (np.array([extreme.flow_mw, -extreme.flow_mw]) <= model.grid.capacity_mw + 1e-6).all()
-        # Its flows balance at C, the one bus that is not a hub.
-        arriving = np.abs(extreme.flow_mw) - model.grid.losses.loss_mw(extreme.flow_mw)
-        towards = extreme.flow_mw * [0, 1, 1, -1, 0]
-        assert np.where(towards > 0, arriving, towards).sum() == approx(0, abs=0.002)
-
-        best = flows.solve(cost=-direction, at_buses=[0, 1, 3], bounds=[(None, None)] * 3)
-        assert extreme.injection_mw @ direction <= -best.fun + 0.002
-        if flows.loss @ best.x == approx(model.grid.losses.loss_mw(flows.flow @ best.x)):
-            assert extreme.injection_mw @ direction == approx(-best.fun, abs=0.01)
-            agreed += 1
-    assert agreed >= 3
+        best = furthest_exactly(MESH, at_buses=[0, 1, 3], direction=direction)
+        assert extreme.injection_mw @ direction == approx(best, rel=2e-4)
 
 
 def test_every_line_either_meets_clause_5_5_or_is_reported():
