@@ -10,7 +10,7 @@
 from market.tables.archive import is_zip, unpack, zip_bytes, zip_members
 from market.tables.folder import result_folder, write_folder
 from market.tables.header import Column, name_key
-from market.tables.reader import read_table, top_rows
+from market.tables.reader import has_columns, read_table, top_rows
 from market.tables.source import Source
 from market.tables.table import Table
 from market.tables.writer import csv_bytes, csv_chunks, json_bytes, xlsx_bytes
@@ -21,6 +21,7 @@ __all__ = [
     "Table",
     "csv_bytes",
     "csv_chunks",
+    "has_columns",
     "is_zip",
     "json_bytes",
     "name_key",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time
+from datetime import date, datetime, time
 
 from market.calendar import trading_date
 from market.tables.sheet import quote
@@ -13,8 +13,8 @@ YEARS = range(1900, 2200)
 
 WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 CLOCK = re.compile(
-    r"(?:t|,? )(?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])(?::[0-5][0-9](?:[.,][0-9]+)?)?(?: ?[ap]\.?m\.?)?"
-    r" ?(?:(?P<utc>z|utc|gmt|\+00:?00)|[+-][0-9]{2}:?[0-9]{2}|nz[sd]t)?$"
+    r"(?:t|,? )(?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])(?::[0-5][0-9](?:[.,][0-9]+)?)?"
+    r"(?: ?(?P<half>[ap])\.?m\.?)? ?(?:\+1[23]:?00|nz[sd]t|(?P<zone>z|utc|gmt|[+-][01][0-9]:?[0-5][0-9]))?$"
 )
 EITHER_WAY = re.compile(r"([0-9]{1,2})[-/. ] ?([0-9]{1,2})[-/. ] ?([0-9]{4}|[0-9]{2})")
 _DAY, _NAME, _YEAR = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})", r"(?P<year>[0-9]{4}|[0-9]{2})"
@@ -60,7 +60,7 @@ class DateOrder:
 
 
 def parse_date(text: str, order: DateOrder) -> date:
-    """A time of day is dropped, except that a time in UTC gives New Zealand's date at that instant.
+    """A time of day is dropped, except that a time in another zone gives New Zealand's date at that instant.
 
     >>> order = DateOrder(["30/09/2018"], day_first=False)
     >>> {parse_date(text, order) for text in ("1/9/2018", "01-SEP-18", "Sep 1, 2018", "2018-08-31T12:00Z")}
@@ -80,14 +80,12 @@ def parse_date(text: str, order: DateOrder) -> date:
     else:
         raise ValueError(f"{quote(text)} is not a date: write it as YYYY-MM-DD")
     try:
-        found = date(int(year) + (2000 if len(year) == 2 else 0), month, day)
+        found = date(_full_year(year), month, day)
     except ValueError:
         raise ValueError(f"{quote(text)} is not a day in the calendar") from None
     if found.year not in YEARS:
         raise ValueError(f"{quote(text)} is not between the years {YEARS[0]} and {YEARS[-1]}")
-    if clock and clock["utc"]:
-        return trading_date(datetime.combine(found, time(int(clock["hour"]), int(clock["minute"])), UTC))
-    return found
+    return trading_date(datetime.combine(found, _zoned_time(clock))) if clock and clock["zone"] else found
 
 
 def is_half_converted(texts: Iterable[str]) -> bool:
@@ -100,6 +98,22 @@ def is_half_converted(texts: Iterable[str]) -> bool:
     left = [max(int(parts[1]), int(parts[2])) for parts in map(EITHER_WAY.fullmatch, words) if parts]
     converted = [int(parts["day"]) for parts in map(ONE_WAY[0].fullmatch, words) if parts]
     return bool(left and converted) and max(converted) <= 12 < min(left)
+
+
+def _full_year(year: str) -> int:
+    """
+    >>> _full_year("96"), _full_year("26"), _full_year("2096")
+    (1996, 2026, 2096)
+    """
+    return int(year) + (0 if len(year) == 4 else 1900 if int(year) >= 70 else 2000)
+
+
+def _zoned_time(clock: re.Match[str]) -> time:
+    hour = int(clock["hour"])
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
+    offset = "Z" if clock["zone"].isalpha() else clock["zone"]
+    return time.fromisoformat(f"{hour:02}:{clock['minute']}{offset}")
 
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:

@@ -45,9 +45,9 @@ def match_columns(header: Sequence[str], columns: Sequence[Column]) -> dict[str,
     return found
 
 
-def header_faults(header: Sequence[str], columns: Sequence[Column]) -> list[str]:
+def header_faults(header: Sequence[str], columns: Sequence[Column], *, keep_others: bool) -> list[str]:
     found = match_columns(header, columns)
-    counts = Counter(cell.casefold() for cell in header if cell)
+    counts = Counter(cell.casefold() for cell in header if cell and keep_others)
     repeated = {cell.casefold(): cell for cell in header if counts[cell.casefold()] > 1}
     repeated |= {header[at[0]].casefold(): header[at[0]] for at in found.values() if len(at) > 1}
     faults = [f"the header has the column {quote(cell)} more than once" for cell in repeated.values()]

@@ -1,6 +1,7 @@
 """From a file's bytes to a table: unpack it, find its header, and split the rows below into columns."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -47,7 +48,7 @@ def read_table(
     found = _find_header(source, sheets, wanted) if header is None else _Header(sheets[0], skip_rows, list(header), [])
     if len(found.cells) > limits.COLUMNS:
         raise source.refusal(f"it has more than the limit of {limits.COLUMNS:,} columns", row=found.row)
-    if faults := header_faults(found.cells, wanted):
+    if faults := header_faults(found.cells, wanted, keep_others=keep_others):
         raise BadInput(Problem(source.name, fault, row=found.row) for fault in faults)
 
     positions = {name: at[0] for name, at in match_columns(found.cells, wanted).items()}
@@ -76,6 +77,20 @@ def top_rows(source: Source) -> list[tuple[int, list[str]]]:
     [(1, ['Final prices']), (3, ['1', '85']), (4, ['2', '84,33'])]
     """
     return list(_sheets(source)[0].top())
+
+
+def has_columns(source: Source, names: Sequence[str]) -> bool:
+    """Whether the file, or any sheet of it, has a header with these columns. A file that is no table has none."""
+    columns = [Column(name) for name in names]
+    try:
+        sheets = _sheets(source)
+    except BadInput:
+        return False
+    for sheet in sheets:
+        with suppress(BadInput):
+            if not _closest_row(sheet, columns).missing:
+                return True
+    return False
 
 
 def _sheets(source: Source) -> list[Sheet]:
