@@ -3,16 +3,23 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from grid.formats.conversion import ImportedGrid, ImportOptions
-from grid.formats.csv_grid import read_network
+from grid.formats.conversion import ImportedGrid, ImportOptions, note
+from grid.formats.csv_grid import BRANCHES_FILE, OPTIONAL_FILES, parse_network
+from grid.formats.file_set import gather
 from grid.formats.matpower import read_matpower
 from grid.formats.vspd_grid import read_vspd_grid
 from grid.prices import Hub
 from market.errors import BadInput, Problem, Refusal
-from market.tables import Source, is_zip, unpack, zip_members
+from market.tables import Source, has_columns, is_zip, unpack, zip_members
 
 DEFAULTS = ImportOptions()
 KINDS = "branches.csv with its optional companions, a MATPOWER .m file, or a vSPD .gdx file"
+TELLING_COLUMNS = {
+    "branches": ("from_bus", "to_bus"),
+    "hubs": ("hub", "bus"),
+    "contingencies": ("contingency", "branch"),
+    "group_limits": ("constraint", "branch"),
+}
 
 
 def read_grid(
@@ -25,14 +32,18 @@ def read_grid(
     given = list(sources)
     files = [file for source in given for file in (zip_members(source) if is_zip(source) else [source])]
     kinds = {file: kind for file in files if (kind := _kind(file))}
-    has_csv = any(file.stem == "branches" and file not in kinds for file in files)
+    tables = _tables([file for file in files if file not in kinds])
+    if len(files) == 1 and not kinds:
+        tables.setdefault("branches", files[0])  # so that the message says what its header lacks
+    has_csv = "branches" in tables
     if len(kinds) + has_csv > 1:
-        names = [file.name for file in kinds] + ["branches.csv"] * has_csv
+        names = [file.name for file in kinds] + ([tables["branches"].name] if has_csv else [])
         raise BadInput([Problem(names[1], f"{names[0]} is a grid too: give one grid at a time")])
     if has_csv:
         if options != DEFAULTS:
             raise Refusal("The options for converting a grid do not apply to the CSV form: edit its files instead.")
-        return ImportedGrid(read_network(files))
+        unused = [file.base_name for file in files if file not in tables.values()]
+        return ImportedGrid(parse_network(tables), tuple(note("Files left out, as no part of a grid", unused)))
     if not kinds:
         raise BadInput([Problem(given[0].name if given else "grid", f"no grid was found: give {KINDS}")])
     [(file, kind)] = kinds.items()
@@ -41,6 +52,20 @@ def read_grid(
     if options.period is not None or options.case:
         raise file.refusal("a MATPOWER file has no trading periods or cases to choose from")
     return read_matpower(file, options)
+
+
+def _tables(files: list[Source]) -> dict[str, Source]:
+    """Each table of the CSV form, by its file's name or else by its columns. A workbook may hold several."""
+    stems = {file.stem for file in files}
+    tables = {}
+    for stem, columns in TELLING_COLUMNS.items():
+        found = [] if stem in stems else [file for file in files if has_columns(file, columns)]
+        if len(found) > 1:
+            raise found[1].refusal(f"{found[0].name} is the same table: keep only one of them")
+        if found:
+            tables[stem] = found[0]
+    named = [name for name in (BRANCHES_FILE, *OPTIONAL_FILES) if name.removesuffix(".csv") not in tables]
+    return tables | gather(files, required=[], optional=named)
 
 
 def _kind(file: Source) -> str:

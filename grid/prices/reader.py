@@ -100,11 +100,22 @@ def _is_final(source: Source, table: Table, title: re.Match[str] | None) -> NDAr
     if table.has(STATUS.name):
         return np.array(table.choices(STATUS.name, IS_FINAL), np.bool_)
     if title is None:
-        return np.full(len(table), not INTERIM_NAME.search(source.base_name))
+        return np.full(len(table), not _is_named_interim(source))
     status = name_key(title["status"]).capitalize()
     if status not in IS_FINAL:
         raise source.refusal(f"the title says that these are {title['status'].lower()} prices, not final or interim")
     return np.full(len(table), IS_FINAL[status])
+
+
+def _is_named_interim(source: Source) -> bool:
+    """By the file's own name or, if that says nothing, by the name of the zip that it came in.
+
+    >>> [_is_named_interim(Source(name, b"")) for name in ("a_I.zip/a.csv", "interim.zip/final.csv", "interim/a.csv")]
+    [True, False, False]
+    """
+    archive = re.search(r"([^/\\]+\.zip)/", source.name, re.IGNORECASE)
+    names = [source.base_name] + ([archive[1]] if archive and "final" not in source.base_name.lower() else [])
+    return any(map(INTERIM_NAME.search, names))
 
 
 def _check_one_case_a_period(source: Source, table: Table, *, slot: NDArray[np.int64]) -> None:
