@@ -24,11 +24,11 @@ class DayCoverage:
     def state(self) -> str:
         """
         >>> [DayCoverage(date.min, *counts).state for counts in [(48, 0, 0), (47, 1, 0), (47, 0, 1), (0, 0, 48)]]
-        ['final', 'interim', 'incomplete', 'missing']
+        ['final', 'interim', 'partial', 'missing']
         """
         if not self.final and not self.interim:
             return "missing"
-        return "incomplete" if self.missing else "interim" if self.interim else "final"
+        return "partial" if self.missing else "interim" if self.interim else "final"
 
 
 def coverage(prices: Prices, *, nodes: Sequence[str], start_date: date, end_date: date) -> list[DayCoverage]:
