@@ -1,5 +1,6 @@
 """Django's settings. All that differs between sites comes from the environment: see docs/deployment.md."""
 
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -20,6 +21,14 @@ if DEMO:
 SITE_URL = environment.text("FTR_SITE_URL", "http://127.0.0.1:8000" if DEMO else "https://localhost").rstrip("/")
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "", "localhost", "127.0.0.1"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
+PROXIES = environment.number("FTR_PROXIES", 0)
+if PROXIES:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+if SITE_URL.startswith("https:"):
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "ftr_market",
@@ -38,23 +47,32 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "bootstrap",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "drf_spectacular",
     "drf_spectacular_sidecar",
 ]
 
 MIDDLEWARE = [
+    "ftr_market.middleware.log_requests",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "ftr_market.middleware.limit_rate",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django_otp.middleware.OTPMiddleware",
+    "ftr_market.middleware.limit_size",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "market.signin.middleware.SecondFactorMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "ftr_market.urls"
@@ -97,6 +115,10 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MEDIA_ROOT = DATA_DIR / "files"
+STORAGES = {
+    "default": environment.file_storage(),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 STATIC_URL = "/static/"
 _plotly = find_spec("plotly")  # found, not imported: only its script is used
@@ -116,8 +138,21 @@ TICK_SECONDS = environment.number("FTR_TICK_SECONDS", 30)
 JOB_SILENCE_SECONDS = environment.number("FTR_JOB_SILENCE_SECONDS", 60)
 
 DEFAULT_FROM_EMAIL = environment.text("FTR_EMAIL_FROM", f"ftr-market@{ALLOWED_HOSTS[0]}")
-EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
-EMAIL_FILE_PATH = DATA_DIR / "mail"
+globals().update(environment.mail_settings())
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"json": {"class": "ftr_market.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "ftr_market.requests": {"level": "WARNING" if DEMO else "INFO"},
+        # These would repeat that line with the whole URL, which can hold a draft bid or a password link's token.
+        "django.request": {"level": "ERROR"},
+        "django.server": {"level": "CRITICAL"},
+    },
+}
 
 # Signing in
 
@@ -127,6 +162,19 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "market.signin.backend.Backend"]
+SESSION_COOKIE_AGE = 12 * 3600
+OTP_TOTP_ISSUER = "FTR market"
+# By address as well as user, so that a rival cannot lock a trader out just before bidding closes.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_ENABLE_ADMIN = False
+AXES_USERNAME_FORM_FIELD = "username"
+AXES_USERNAME_CALLABLE = "market.signin.backend.attempted_email"
+AXES_CLIENT_IP_CALLABLE = "ftr_market.middleware.client_address"
+AXES_LOCKOUT_CALLABLE = "market.signin.views.locked_out"
 LOGIN_URL, LOGIN_REDIRECT_URL, LOGOUT_REDIRECT_URL = "login", "home", "front"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
@@ -141,6 +189,22 @@ CONTENT_SECURITY_POLICY = {
         "frame-ancestors": ["'none'"],
     }
 }
+
+# Limits
+
+REQUESTS_PER_MINUTE = environment.number("FTR_REQUESTS_PER_MINUTE", 6000)
+SIGN_INS_PER_MINUTE = environment.number("FTR_SIGN_INS_PER_MINUTE", 60)
+_local: dict[str, object] = {
+    "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+    "OPTIONS": {"MAX_ENTRIES": 50_000},
+}
+CACHES = {"default": _local, "local": _local}
+if CELERY_BROKER_URL.startswith("redis"):
+    CACHES["default"] = {
+        "BACKEND": "django.core.cache.backends.redis.RedisCache",
+        "LOCATION": CELERY_BROKER_URL,
+        "OPTIONS": {"socket_connect_timeout": 0.2, "socket_timeout": 0.5},
+    }
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 1024 * 1024  # a body's size, apart from its files
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000

@@ -37,6 +37,14 @@ def email_invitation(user: User) -> None:
     _send("Your invitation to the FTR market", paragraphs, to=[user.email])
 
 
+def email_password_link(user: User) -> None:
+    paragraphs = [
+        f"Choose a new password for the FTR market here: {password_link(user)}",
+        "The link works once, for three days. If you did not ask for it, do nothing: your password stands.",
+    ]
+    _send("Reset your FTR market password", paragraphs, to=[user.email])
+
+
 def password_link(user: User) -> str:
     arguments = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
     return settings.SITE_URL + reverse("password_reset_confirm", args=arguments)

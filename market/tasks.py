@@ -28,6 +28,12 @@ def email_invitation(user_id: int) -> None:
 
 
 @shared_task
+def email_password_link(email: str) -> None:
+    if user := User.objects.filter(email=email, is_active=True).first():
+        mail.email_password_link(user)
+
+
+@shared_task
 def tick() -> None:
     """Do whatever has fallen due. One duty's failure does not hold up the rest."""
     for function in on_the_clock.functions:

@@ -19,6 +19,8 @@ urlpatterns = [
     route("account/users/", users.UserList, name="users", menu="Users"),
     route("account/users/new/", users.InviteUser, name="invite-user"),
     route("account/users/<int:pk>/change/", users.ChangeUser, name="change-user"),
+    route("account/users/<int:pk>/reset-two-factor/", users.ResetSecondFactor, name="reset-second-factor"),
+    route("account/sign-in/", users.SignInSettings, name="sign-in-settings", menu="Password"),
     route("account/organisation/change/", users.UpdateOrganisation, name="update-organisation"),
     route("account/tokens/", tokens.TokenList, name="tokens", menu="API tokens"),
     route("account/tokens/new/", tokens.IssueToken, name="issue-token"),

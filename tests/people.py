@@ -5,6 +5,8 @@ from types import SimpleNamespace
 
 from django.contrib.auth.hashers import make_password
 from django.test import Client
+from django_otp import DEVICE_ID_SESSION_KEY
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from market.models import ApiToken, Organisation, User
 from market.operations.tokens import SCOPES, token_hash
@@ -47,10 +49,18 @@ def client_of(user):
     client = Client()
     if user:
         client.force_login(user)
+        session = client.session
+        session[DEVICE_ID_SESSION_KEY] = second_factor_of(user).persistent_id
+        session.save()
     return client
 
 
+def second_factor_of(user):
+    return TOTPDevice.objects.get_or_create(user=user)[0]
+
+
 def token_of(user):
+    second_factor_of(user)
     secret = f"ftr_test_{user.pk}"
     ApiToken.objects.get_or_create(
         sha256=token_hash(secret),

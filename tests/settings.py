@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from ftr_market.settings import *  # noqa: F403
-from ftr_market.settings import DATABASES
+from ftr_market.settings import CACHES, DATABASES
 
 DATA_DIR = Path(tempfile.mkdtemp(prefix="ftr-tests-"))
 atexit.register(lambda owner=os.getpid(): os.getpid() == owner and shutil.rmtree(DATA_DIR, ignore_errors=True))  # noqa: B008
@@ -16,8 +16,13 @@ MEDIA_ROOT = DATA_DIR / "files"
 SECRET_KEY = "only-for-tests-" * 4
 DEMO = False
 SITE_URL = "http://testserver"
+SESSION_COOKIE_AGE = 10**9  # and others move it by years
 CELERY_BROKER_URL = ""
 RUN_TASKS_INLINE = True
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = False
+REQUESTS_PER_MINUTE = SIGN_INS_PER_MINUTE = 10**9  # many tests stop the clock
+CACHES["default"] = CACHES["local"]
+LOGGING = {}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # or every test client would list all the static files first
 

@@ -1,4 +1,3 @@
-from django.conf import settings
 from django.utils import timezone
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
@@ -6,6 +5,7 @@ from rest_framework.request import Request
 
 from market.models import ApiToken, User
 from market.operations.tokens import token_hash
+from market.signin.backend import lacks_second_factor, may_sign_in
 
 
 class TokenAuthentication(BaseAuthentication):
@@ -16,10 +16,12 @@ class TokenAuthentication(BaseAuthentication):
         if header is None:
             return None
         scheme, _, secret = header.partition(" ")
-        live = ApiToken.objects.filter(revoked_at=None, expires_at__gt=timezone.now(), user__is_active=True)
+        live = ApiToken.objects.filter(revoked_at=None, expires_at__gt=timezone.now())
         token = live.select_related("user__organisation").filter(sha256=token_hash(secret.strip())).first()
-        if scheme.lower() != "bearer" or token is None or (token.user.is_demo and not settings.DEMO):
+        if scheme.lower() != "bearer" or token is None or not may_sign_in(token.user):
             raise AuthenticationFailed("The token is unknown, expired or revoked.")
+        if lacks_second_factor(token.user):
+            raise AuthenticationFailed("The token's user must first set up two-factor sign-in.")
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:

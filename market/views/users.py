@@ -4,12 +4,13 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django_otp import user_has_device
 
 from market.models import Organisation, User
-from market.operations import people
+from market.operations import people, signing_in
 from market.roles import Role
 from market.views.organisations import PersonForm
-from market.web import ActionPage, ListPage
+from market.web import ActionPage, DetailPage, ListPage
 from market.web.columns import Id, Instant, Text, YesNo
 from market.web.fields import ProseField
 
@@ -64,6 +65,19 @@ class ChangeUser(UserAction):
         return {name: getattr(self.object, name) for name in UserForm.base_fields}
 
 
+class ResetSecondFactor(UserAction):
+    title = "Reset two-factor sign-in"
+    intro = "For a lost phone. Be sure who is asking: they set up another at their next sign-in."
+    button, submit, button_style = "Reset two-factor", "Reset", "outline-danger"
+    operation = signing_in.reset_second_factor
+    object_name = "user"
+    facts = (Text("name"), Text("email"))
+    success = "Two-factor sign-in is reset."
+
+    def is_available(self) -> bool:
+        return bool(self.object != self.actor)
+
+
 class DetailsForm(forms.Form):
     name = forms.CharField(max_length=200)
     address = ProseField(rows=3, max_length=500, required=False, help_text="Printed on invoices.")
@@ -84,7 +98,7 @@ class UserList(ListPage):
     title = "Users"
     roles = (Role.MEMBER,)
     actions = (InviteUser, UpdateOrganisation)
-    row_actions = (ChangeUser,)
+    row_actions = (ChangeUser, ResetSecondFactor)
     search = ("name", "email")
     columns = (
         Id("id", on_page=False),
@@ -100,3 +114,20 @@ class UserList(ListPage):
 
     def rows(self) -> QuerySet[User]:
         return self.actor.organisation.users.all()
+
+
+class SignInSettings(DetailPage):
+    title = "Password and two-factor"
+    intro = "Staff and signatories must use two-factor sign-in; anyone may. Setting it up revokes your API tokens."
+    roles = (Role.MEMBER,)
+    template_name = "registration/settings.html"
+    facts = (
+        Text("name"),
+        Text("email"),
+        Text("organisation", source="organisation.code"),
+        Text("roles", source="role_label"),
+        YesNo("two_factor", "Two-factor sign-in", source=user_has_device),
+    )
+
+    def subject(self) -> User:
+        return self.actor

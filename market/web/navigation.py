@@ -23,7 +23,7 @@ class Link:
 def navigation(request: HttpRequest) -> dict[str, Any]:
     """The context of every template."""
     user = getattr(request, "user", None)
-    user = user if isinstance(user, User) else None
+    user = user if isinstance(user, User) and not hasattr(request, "awaits_second_factor") else None
     section = request.path.split("/")[1]
     listed = [route for route in ROUTES if route.menu and route.page.allows(user)]
     public = [route for route in listed if route.section not in WORK_SECTIONS]
