@@ -12,7 +12,6 @@ class Grid(AppendOnly):
     class Purpose(models.TextChoices):
         FORECAST = "forecast", "Grid owner's forecast"
         FTR = "ftr", "FTR grid"
-        NORMAL = "normal", "Normal configuration"
         OTHER = "other", "Other"
 
     name = models.CharField(max_length=200)

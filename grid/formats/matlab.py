@@ -22,7 +22,8 @@ class Row:
 class Script:
     def __init__(self, source: Source) -> None:
         self.source = source
-        text = to_utf8(unpack(source)).decode().replace("\r\n", "\n").replace("\r", "\n").replace("−", "-")
+        text = to_utf8(unpack(source)).decode().replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("−", "-").replace("\xa0", " ")
         if text.count("\n") > limits.ROWS:
             raise source.refusal(f"it has more than the limit of {limits.ROWS:,} rows")
         self.text = COMMENT.sub("", _without_block_comments(text))

@@ -35,7 +35,7 @@ def store_grid(
 
 @operation(Role.FTR_MANAGER, Role.GRID_OWNER, Role.SYSTEM_OPERATOR, Role.SYSTEM)
 def add_grid(*, actor: User | None, now: datetime, name: str, network: Network, notes: Iterable[str] = ()) -> Grid:
-    """Publish a grid that is not, or not yet, a forecast, an auction's grid or the normal configuration."""
+    """Publish a grid that is not, or not yet, a forecast or an auction's grid."""
     grid = store_grid(actor=actor, now=now, name=name, purpose=Grid.Purpose.OTHER, network=network, notes=notes)
     record(actor=actor, now=now, action="Added a grid", subject=grid, sha256=grid.sha256)
     return grid

@@ -52,8 +52,8 @@ def read_nodes(table: Table) -> tuple[list[str], NDArray[np.int32]]:
     return [node_code(name) for name in names], codes
 
 
-def read_days(table: Table) -> NDArray[np.int32]:
-    dates, codes = table.date_categories(DATE.name)
+def read_days(table: Table, *, day_first: bool = False) -> NDArray[np.int32]:
+    dates, codes = table.date_categories(DATE.name, day_first=day_first)
     return np.array([day.toordinal() for day in dates], np.int32)[codes]
 
 

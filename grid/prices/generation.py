@@ -94,7 +94,7 @@ def read_generation(sources: Iterable[Source]) -> Generation:
 
 
 def _read_file(source: Source) -> dict[tuple[str, str], NDArray[np.void]]:
-    with read_table(source, columns=COLUMNS, day_first=True) as table:
+    with read_table(source, columns=COLUMNS) as table:
         (nodes, node), (names, name) = (
             read_nodes(table),
             table.categories(PLANT.name, blank="", max_length=LONGEST_NODE),

@@ -54,7 +54,7 @@ def read_prices(sources: Iterable[Source]) -> Prices:
 
 
 def _read_file(source: Source) -> _File:
-    with read_table(source, columns=COLUMNS, day_first=True) as table:
+    with read_table(source, columns=COLUMNS) as table:
         title = next(filter(None, (WITS_TITLE.fullmatch(" ".join(cells)) for cells in table.titles)), None)
         _check_layout(source, table, has_title=title is not None)
         if title and not table.has(NODE.name):
@@ -64,7 +64,7 @@ def _read_file(source: Source) -> _File:
         if title and not table.has(DATE.name):
             day = np.full(len(table), _title_day(source, title["date"]), np.int32)
         else:
-            day = read_days(table)
+            day = read_days(table, day_first=_is_published_day_first(table))
         period = read_periods(table, day)
         price = table.scaled(PRICE.name, places=PRICE_PLACES, minimum=-LARGEST_PRICE, maximum=LARGEST_PRICE)
         final = _is_final(source, table, title)
@@ -86,6 +86,12 @@ def _check_layout(source: Source, table: Table, *, has_title: bool) -> None:
             f"the header has no column for {', '.join(missing)}: a price file gives a node, a trading date, "
             "a trading period and a price"
         )
+
+
+def _is_published_day_first(table: Table) -> bool:
+    """WITS and EMI's reports write the day first. Elsewhere, 04/03/2026 comes from any country's spreadsheet."""
+    is_report = any("emi.ea.govt.nz" in cell.lower() for cells in table.titles for cell in cells)
+    return is_report or name_key(table.headings[NODE.name]) == "gipgxp"
 
 
 def _title_day(source: Source, text: str) -> int:

@@ -141,7 +141,7 @@ class AddGrid(ActionPage):
 
 class GridList(ListPage):
     title = "Grids"
-    intro = "The models of the transmission grid that auctions and the loss and constraint excess are calculated on."
+    intro = "The models of the transmission grid that grid owners forecast and that auctions are cleared on."
     roles = PUBLIC
     actions = (AddGrid,)
     search = ("name",)

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from market.errors import Problem
 from market.tables import limits
-from market.tables.sheet import clean, is_empty
+from market.tables.sheet import PADDING, clean, is_empty
 from market.tables.source import Source
 
 CHUNK_ROWS = 512  # few enough that a chunk stays in the processor's cache and does not wake the garbage collector
@@ -44,7 +45,7 @@ def read_body(source: Source, rows: Iterator[list[str]], *, first_row: int, widt
         if (start - first_row + len(chunk)) * width > limits.CELLS:
             raise source.refusal(f"it has more than the limit of {limits.CELLS:,} cells: split it")
         numbers = np.arange(start, start + len(chunk), dtype=np.int64)
-        if set(map(len, chunk)) != {width} or any(is_empty(row) for row in chunk if not row[0][:1].isalnum()):
+        if set(map(len, chunk)) != {width} or _has_empty_row(chunk):
             fitting = _fitting_rows(source, chunk, start=start, width=width, problems=problems)
             chunk, numbers = [chunk[index][:width] for index in fitting], numbers[fitting]
         if chunk:
@@ -55,6 +56,11 @@ def read_body(source: Source, rows: Iterator[list[str]], *, first_row: int, widt
                 codes[position].append(np.fromiter(coded, np.int32, len(chunk)))
     columns = {position: _cleaned(list(code_of[position]), np.concatenate(codes[position])) for position in keep}
     return Body(np.concatenate(row_numbers), columns, problems)
+
+
+def _has_empty_row(chunk: list[list[str]]) -> bool:
+    """The first cells alone usually show that there is none."""
+    return not all(cell.strip(PADDING) for cell in set(map(itemgetter(0), chunk))) and any(map(is_empty, chunk))
 
 
 def _fitting_rows(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, time
+from functools import cached_property
 
 from market.calendar import trading_date
 from market.tables.sheet import quote
@@ -31,13 +32,29 @@ class DateOrder:
 
     def __init__(self, texts: Iterable[str], *, day_first: bool) -> None:
         self.declared = day_first
-        self.day_first_example = self.month_first_example = ""
-        for text in texts:
-            if parts := EITHER_WAY.fullmatch(_split(text)[0]):
-                if int(parts[2]) <= 12 < int(parts[1]) <= 31:
-                    self.day_first_example = self.day_first_example or text
-                elif int(parts[1]) <= 12 < int(parts[2]) <= 31:
-                    self.month_first_example = self.month_first_example or text
+        self._texts = texts  # read only if a date needs their evidence
+
+    @cached_property
+    def _dates(self) -> list[re.Match[str]]:
+        return [parts for text in self._texts if (parts := EITHER_WAY.fullmatch(_split(text)[0]))]
+
+    @cached_property
+    def day_first_example(self) -> str:
+        return next((parts[0] for parts in self._dates if int(parts[2]) <= 12 < int(parts[1]) <= 31), "")
+
+    @cached_property
+    def month_first_example(self) -> str:
+        return next((parts[0] for parts in self._dates if int(parts[1]) <= 12 < int(parts[2]) <= 31), "")
+
+    @cached_property
+    def year_is_last(self) -> bool:
+        """Whether 18/09/26 is in 2026: some date cannot start with a year, or the first parts run through a month."""
+        if self.declared:
+            return True
+        short = [parts for parts in self._dates if len(parts[3]) == 2]
+        if any(len(parts[1]) == 1 or int(parts[2]) > 12 or int(parts[3]) > 31 for parts in short):
+            return True
+        return len({parts[1] for parts in short}) > max(12, len({parts[3] for parts in short}))
 
     def day_and_month(self, text: str, first: int, second: int) -> tuple[int, int]:
         if self.declared and first <= 12 < second <= 31:
@@ -68,7 +85,7 @@ def parse_date(text: str, order: DateOrder) -> date:
     """
     words, clock = _split(text)
     if parts := EITHER_WAY.fullmatch(words):
-        if len(parts[3]) == 2 and not order.declared:
+        if len(parts[3]) == 2 and not order.year_is_last:
             raise ValueError(f"{quote(text)} does not say which part is the year: write it as YYYY-MM-DD")
         year = parts[3]
         day, month = order.day_and_month(text, int(parts[1]), int(parts[2]))

@@ -15,6 +15,8 @@ BYTE_ORDER_MARKS = (
 )
 SAMPLE_BYTES = 65_536
 CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b]")
+UTF8_LETTER = re.compile(rb"(?<![\x80-\xff])[\xc3-\xc5][\x80-\xbf](?![\x80-\xc2\xc6-\xff])")
+OTHER_ALPHABET = re.compile(rb"[\xa1-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]")  # whole words, or bytes rare in 1252
 NOT_TEXT = "this is not a table: it holds binary data. Use CSV, gzipped CSV or an Excel workbook"
 
 
@@ -47,18 +49,11 @@ def _marked_encoding(data: bytes) -> str:
 
 
 def _decode_legacy(source: Source, *, first_fault: int) -> str:
-    """Windows-1252, which is what Excel saves in New Zealand, unless whole words are in some other alphabet."""
-    data, sample = source.data, source.data[first_fault : first_fault + SAMPLE_BYTES]
+    """Windows-1252, which is what Excel saves in New Zealand. A few names cannot tell other code pages apart."""
+    data = source.data
     row = data.count(b"\n", 0, first_fault) + 1
-    if not data[:first_fault].isascii():
-        raise source.refusal("the text is UTF-8 until here, and then is not: save it as CSV UTF-8", row=row)
-    encoding = "cp1252"
-    if re.search(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):
-        from charset_normalizer import from_bytes
-
-        guess = from_bytes(b"\n".join(line for line in sample.splitlines() if not line.isascii())).best()
-        encoding = guess.encoding if guess else "utf-8"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        raise source.refusal("the text's encoding cannot be told: save it as CSV UTF-8", row=row) from None
+    if not data[:first_fault].isascii() or UTF8_LETTER.search(data):
+        raise source.refusal("the text is partly UTF-8, and here is not: save it as CSV UTF-8", row=row)
+    if OTHER_ALPHABET.search(data):
+        raise source.refusal("the text's encoding is not UTF-8, UTF-16 or Windows-1252: save it as CSV UTF-8", row=row)
+    return data.decode("cp1252")

@@ -1,6 +1,7 @@
 """Rows of text, before any meaning is given to them."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -40,6 +41,8 @@ def clean(cell: str) -> str:
     ('OTA', '=1+1', "'tis")
     """
     cell = cell.strip(PADDING)
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell)  # a macron may be typed as part of its letter, or after it
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell, 1) else cell
 
 

@@ -175,17 +175,22 @@ class Table(RowFaults):
     def dates(self, column: str, *, blank: Any = REQUIRED) -> Any:
         return _spread(*self.date_categories(column, blank=blank))
 
-    def date_categories(self, column: str, *, blank: Any = REQUIRED) -> tuple[list[date], NDArray[np.int32]]:
-        """The date of each different text, and each row's index into them."""
+    def date_categories(
+        self, column: str, *, blank: Any = REQUIRED, day_first: bool = False
+    ) -> tuple[list[date], NDArray[np.int32]]:
+        """The date of each different text, and each row's index into them.
+
+        `day_first` is `read_table`'s, for a reader that knows the format only once it has seen the header.
+        """
         if not self._separator and is_half_converted(self._column(column).texts):
             cause = (
                 "some cells are dates and the rest are text, so the spreadsheet has probably swapped day and month "
                 "in the first kind: use the original file"
             )
             self._problems.append(Problem(self.name, cause, column=self.headings[column]))
-        return self._parse(
-            column, lambda text: parse_date(text, self._date_order), blank=blank, placeholder=PLACEHOLDER_DATE
-        )
+        texts = (text for text in self._all_texts() if text[-1:].isalnum() and len(text) > 5)
+        order = DateOrder(texts, day_first=day_first or self._day_first)
+        return self._parse(column, lambda text: parse_date(text, order), blank=blank, placeholder=PLACEHOLDER_DATE)
 
     def require_unique(self, *columns: str) -> None:
         """Report each row whose text in `columns` repeats an earlier row's. Rows that are empty there are let be."""
@@ -246,12 +251,6 @@ class Table(RowFaults):
     @cached_property
     def _decimal_marks(self) -> str:
         return decimal_marks_in(self._all_texts())
-
-    @cached_property
-    def _date_order(self) -> DateOrder:
-        # A format that declares its order needs no evidence.
-        texts = () if self._day_first else (text for text in self._all_texts() if text[-1:].isalnum() and len(text) > 7)
-        return DateOrder(texts, day_first=self._day_first)
 
     def _all_texts(self) -> Iterable[str]:
         return chain.from_iterable(cells.texts for cells in self._cells.values())

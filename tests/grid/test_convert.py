@@ -63,6 +63,7 @@ def test_bad_input_writes_nothing_and_names_the_line(tmp_path):
         source(gzip.compress(CASE.encode()), "three.m.gz"),
         source(zip_bytes({"cases/three.m": CASE.encode(), "notes.txt": b"x"}), "three.zip"),
         source(CASE, "renamed.txt"),
+        source(CASE.replace(" ", "\xa0"), "pasted.m"),
     ],
     ids=lambda file: file.name,
 )

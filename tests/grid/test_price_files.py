@@ -15,7 +15,9 @@ from tests.support import SHARED
 
 EMI = "TradingDate,TradingPeriod,PointOfConnection,DollarsPerMegawattHour\n2026-03-04,7,OTA2201,-12.34\n"
 WITS = "GIP/GXP,Trading Date,Period,Price,Reserve 6s Price,Run Type\nOTA2201,04/03/2026,7,-12.34,,"
-REPORT = "A report\n\nNode,OTA2201 - Otahuhu\n\nPoint of connection,Trading date,Trading period,$/MWh,Price status\n"
+REPORT = (
+    "From www.emi.ea.govt.nz\n\nNode,OTA2201\n\nPoint of connection,Trading date,Trading period,$/MWh,Price status\n"
+)
 TITLED = "{} Prices for Node OTA2201 on 04/03/2026\nTime,Trading Period,Price\n03:00 am,7,-12.34\n"
 VSPD = '"CaseID","DateTime","Period","Node","Price ($/MWh)"\n"1","04-MAR-2026 03:00","TP7","OTA2201",-12.3400\n'
 FINAL = {
@@ -64,7 +66,8 @@ REFUSED = {
     "'X' is not one of: Final": WITS + "X",
     "these are forecast prices, not final or interim": TITLED.format("Forecast"),
     "several dispatch cases in one trading period": VSPD + '"2","04-MAR-2026 03:05","TP7","OTA2201",9\n',
-    "has the month first": EMI.replace("2026-03-04", "03/13/2026"),
+    "has the month first": WITS.replace("04/03/2026", "03/13/2026") + "F",
+    "could have the day or the month first": EMI.replace("2026-03-04", "03/04/2026"),
 }
 
 

@@ -75,6 +75,12 @@ def test_another_date_in_the_file_says_which_part_is_the_day():
     assert column("dates", "04/03/2026", "03/13/2026")[0] == date(2026, 4, 3)
 
 
+@pytest.mark.parametrize("spelling", ["{day:02}/09/18", "{day}/09/18", "9/{day}/18", "09-{day:02}-18"])
+def test_a_month_of_dates_shows_where_a_short_year_is(spelling):
+    days = range(1, 31)
+    assert column("dates", *(spelling.format(day=day) for day in days)) == [date(2018, 9, day) for day in days]
+
+
 @pytest.mark.parametrize(
     ("cells", "day_first", "cause"),
     [
@@ -82,6 +88,7 @@ def test_another_date_in_the_file_says_which_part_is_the_day():
         (["13/03/2026", "03/13/2026"], False, "has both day-first (13/03/2026) and month-first (03/13/2026)"),
         (["04/03/2026", "03/13/2026"], True, "has the month first, but this kind of file has the day first"),
         (["13/03/26"], False, "does not say which part is the year"),
+        ([f"18/09/{day:02}" for day in range(1, 31)], False, "does not say which part is the year"),
         (["46085"], False, "looks like a spreadsheet's day number"),
         (["31/04/2026"], True, "is not a day in the calendar"),
         (["0026-01-01"], False, "is not between the years"),
