@@ -1,3 +1,31 @@
-from django.urls import URLPattern
+from market.web import route
+from register.views import accounts, assigning, assignments, holdings, noticeboard, public, staff
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    route("register/", public.RegisterList, name="register", menu="Register"),
+    route("register/export.csv", public.Export, name="register-export"),
+    route("register/<int:pk>/", holdings.HoldingPage, name="holding"),
+    route("register/accounts/", accounts.AccountList, name="accounts", menu="Accounts"),
+    route("register/accounts/<int:pk>/", accounts.AccountPage, name="account"),
+    route("register/accounts/<int:pk>/holdings/", accounts.AccountHoldings, name="account-holdings"),
+    route("register/accounts/<int:pk>/history/", accounts.AccountHistory, name="account-history"),
+    route("register/assignments/", public.RegisteredAssignments, name="registered-assignments", menu="Assignments"),
+    route("portal/holdings/", holdings.OwnHoldings, name="own-holdings", menu="Your holdings"),
+    route("portal/holdings/<int:pk>/assign/", assigning.DrawUp, name="draw-up-assignment"),
+    route("portal/holdings/<int:pk>/post/", noticeboard.PostOffer, name="post-offer"),
+    route("portal/assignments/", assignments.AssignmentList, name="assignments", menu="Assignments"),
+    route("portal/assignments/<int:pk>/", assignments.AssignmentPage, name="assignment"),
+    route("portal/assignments/<int:pk>/form/", assignments.PrintableForm, name="assignment-form"),
+    route("portal/assignments/<int:pk>/sign/", assigning.Sign, name="sign-assignment"),
+    route("portal/assignments/<int:pk>/withdraw/", assigning.Withdraw, name="withdraw-assignment"),
+    route("portal/noticeboard/", noticeboard.Noticeboard, name="noticeboard", menu="Noticeboard"),
+    route("portal/noticeboard/want/", noticeboard.PostWant, name="post-want"),
+    route("portal/noticeboard/<int:pk>/take-down/", noticeboard.TakeDown, name="take-down-posting"),
+    route("admin/assignments/<int:pk>/register/", assigning.Register, name="register-assignment"),
+    route("admin/assignments/<int:pk>/reject/", assigning.Reject, name="reject-assignment"),
+    route("admin/register/import/", staff.ImportRegister, name="import-register", menu="Import a register"),
+    route("admin/register/costs/", staff.UnknownCosts, name="unknown-costs", menu="Unknown costs"),
+    route("admin/register/costs/template.csv", staff.CostsTemplate, name="costs-template"),
+    route("admin/register/costs/upload/", staff.EnterCosts, name="enter-costs"),
+    route("admin/register/costs/<int:pk>/", staff.EnterCost, name="enter-cost"),
+]
