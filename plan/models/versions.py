@@ -82,6 +82,11 @@ class Version(Document):
         facts = [self.document, self.terms_data, self.effective_date, self.expiry_date]
         return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()
 
+    @property
+    def is_required(self) -> bool:
+        """Published at the Authority's direction, so that its author cannot withdraw it."""
+        return bool(self.number and self.proposal and self.proposal.direction)
+
     def takes_submissions(self, now: datetime) -> bool:
         in_round = self.state in (self.State.CONSULTATION, self.State.SECOND_ROUND)
         return in_round and self.submissions_close_at is not None and now < self.submissions_close_at

@@ -133,7 +133,7 @@ def withdraw_version(*, actor: User, now: datetime, version: Version, statement:
     common.require_author(actor, version.kind)
     if version.state in Version.ENDED:
         raise Refusal(f"{version} is already {version.state}.")
-    if version.number and version.proposal and version.proposal.direction:
+    if version.is_required:
         raise Refusal("The Authority required this variation, so only the Authority can end it.")
     version.state = Version.State.WITHDRAWN
     common.reopen_proposal(version=version)
