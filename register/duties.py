@@ -36,7 +36,7 @@ def enter_unknown_costs(user: User, now: datetime) -> Iterator[Duty]:
     unknown = queries.unsettled().filter(cost_cents=None)
     if first_month := unknown.aggregate(month=Min("month"))["month"]:
         yield Duty(
-            f"Enter the acquisition cost of {unknown.count():,} imported holdings",
+            f"Enter the acquisition cost of imported holdings ({unknown.count():,})",
             reverse("unknown-costs"),
             due_at=rules.end_of_dealing(month=first_month),
             note="A month cannot be settled, nor the holding sold or assigned, until its cost is known.",
