@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from importlib import import_module
 
@@ -47,10 +48,18 @@ def _run_standalone(name: str, arguments: list[str]) -> None:
 
 def _run_django(arguments: list[str]) -> None:
     from django.core.management import execute_from_command_line
+    from django.db import DatabaseError, OperationalError
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ftr_market.settings")
     if arguments in ([], ["help"], ["--help"], ["-h"]):
         print("These need no database or settings:")
         for name, (_, summary) in STANDALONE.items():
             print(f"    {name:<10}{summary}")
-    execute_from_command_line(["ftr", *arguments])
+    try:
+        execute_from_command_line(["ftr", *arguments])
+    except DatabaseError as error:
+        if re.search('no such table|relation ".*" does not exist', str(error)):
+            raise Refusal("The database has no market yet, or an older one. Run `ftr migrate` first.") from error
+        if isinstance(error, OperationalError):
+            raise Refusal(f"The database cannot be used: {error}") from error
+        raise

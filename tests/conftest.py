@@ -29,6 +29,22 @@ def pytest_runtest_setup(item):
             pytest.skip(reason)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        uses = {"db", "transactional_db", "live_server", "empty_site"} & set(getattr(item, "fixturenames", ()))
+        if uses or item.get_closest_marker("django_db") or item.get_closest_marker("postgres"):
+            item.add_marker("database")
+
+
+@pytest.fixture
+def empty_site(tmp_path):
+    from tests.database import empty_site
+
+    with empty_site(tmp_path / "site") as environment:
+        yield environment
+
+
 @pytest.fixture
 def people(db):
     from tests.people import make_people

@@ -1,11 +1,13 @@
 """Ways to check, race and tamper with the stored market."""
 
 import os
+import secrets
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from urllib.parse import urlsplit
 
+import psycopg2
 from django.conf import settings
 from django.db import connection, connections
 
@@ -59,16 +61,35 @@ def race(*attempts):
         return list(pool.map(run, attempts))
 
 
+def _url_of(name):
+    if connection.vendor != "postgresql":
+        return f"sqlite:///{name}"
+    given = urlsplit(os.environ["DATABASE_URL"])
+    return f"{given.scheme}://{given.netloc}/{name}?{given.query}"
+
+
+@contextmanager
+def empty_site(folder):
+    """The environment of a new installation, on the kind of database that the tests are using."""
+    environment = site_environment(FTR_DATA_DIR=str(folder), DATABASE_URL="")
+    if connection.vendor != "postgresql":
+        yield environment
+        return
+    name = f"test_ftr_{secrets.token_hex(6)}"
+    with closing(psycopg2.connect(_url_of("postgres"))) as server:
+        server.autocommit = True
+        server.cursor().execute(f"CREATE DATABASE {name}")
+        try:
+            yield environment | {"DATABASE_URL": _url_of(name)}
+        finally:
+            server.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
 def site_environment(**more):
     """For a process of the product that shares this test's database and files. The test needs `transactional_db`."""
-    name = connection.settings_dict["NAME"]
-    url = f"sqlite:///{name}"
-    if connection.vendor == "postgresql":
-        given = urlsplit(os.environ["DATABASE_URL"])
-        url = f"{given.scheme}://{given.netloc}/{name}?{given.query}"
     return os.environ | {
         "DJANGO_SETTINGS_MODULE": "ftr_market.settings",
-        "DATABASE_URL": url,
+        "DATABASE_URL": _url_of(connection.settings_dict["NAME"]),
         "FTR_DATA_DIR": str(settings.DATA_DIR),
         "FTR_SECRET_KEY": settings.SECRET_KEY,
         "FTR_SITE_URL": "http://127.0.0.1",

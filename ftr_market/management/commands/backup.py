@@ -1,0 +1,17 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandParser
+
+from ftr_market.backups import write_backup
+
+
+class Command(BaseCommand):
+    help = "Write the database and every stored file to one zip. It holds sealed bids, so keep it as a secret."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        write_backup(options["file"])
+        self.stdout.write(f"Wrote {options['file']}.")
