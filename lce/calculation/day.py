@@ -8,14 +8,12 @@ import numpy as np
 
 from lce.calculation.amounts import CaseAmounts, case_amounts
 from lce.calculation.losses import FULL_BLOCK_MW
+from lce.calculation.periods import PeriodAmounts, case_micros
 from lce.calculation.schedule import Patterns, Schedule
 from lce.calculation.shift_factors import HubFactors, hub_shift_factors
 from market.errors import Refusal
-from market.money import Cents, round_half_away
 
-COMPONENTS = "hvdc", "ac_lines", "constraints", "loss_blocks"
-# Amounts leave the kernel as whole millionths of a dollar, so sums are exact and the same in any order.
-MICROS_PER_DOLLAR = 1_000_000
+LARGEST_PER_HOUR = 1e10
 
 
 @dataclass(frozen=True)
@@ -28,21 +26,6 @@ class Matrix:
 
     def __str__(self) -> str:
         return f"{self.trading_date} period {self.trading_period}"
-
-
-@dataclass
-class PeriodAmounts:
-    trading_date: date
-    trading_period: int
-    seconds: float = 0.0
-    cases: list[str] = field(default_factory=list)
-    micros: dict[str, int] = field(default_factory=lambda: dict.fromkeys(COMPONENTS, 0))
-    rental_micros: int = 0  # the grid's whole rental before fixed losses, for comparison
-    borrowed_from: str = ""  # the period whose matrix stood in while the hubs were islanded
-
-    @property
-    def total_micros(self) -> int:
-        return sum(self.micros.values())
 
 
 @dataclass
@@ -96,26 +79,11 @@ def _add_case(period: PeriodAmounts, schedule: Schedule, amounts: CaseAmounts) -
         "constraints": sum(constraint.per_hour for constraint in amounts.constraints),
         "loss_blocks": amounts.loss_per_hour.sum(),
     }
+    if not all(abs(rate) < LARGEST_PER_HOUR for rate in [*rates.values(), amounts.rental_per_hour.sum()]):
+        when = f"{schedule.trading_date} period {schedule.trading_period}"
+        raise Refusal(f"{when}: an amount is over ${LARGEST_PER_HOUR:,.0f} an hour; check its flows and prices")
     for component, per_hour in rates.items():
         period.micros[component] += case_micros(per_hour=per_hour, seconds=schedule.seconds)
     period.rental_micros += case_micros(per_hour=amounts.rental_per_hour.sum(), seconds=schedule.seconds)
     period.seconds += schedule.seconds
     period.cases.append(schedule.case)
-
-
-def case_micros(*, per_hour: float, seconds: float) -> int:
-    """A rate over a case's seconds. For a whole trading period this is clause 9's "÷ 2".
-
-    >>> case_micros(per_hour=700.0, seconds=1800)
-    350000000
-    """
-    return round(float(per_hour) * seconds / 3600 * MICROS_PER_DOLLAR)
-
-
-def micros_to_cents(micros: int) -> Cents:
-    """The one rounding of a billing period's sum (clause 9(6)).
-
-    >>> micros_to_cents(1_005_000)
-    101
-    """
-    return round_half_away(micros, MICROS_PER_DOLLAR // 100)

@@ -11,8 +11,9 @@ from pathlib import Path
 
 from grid.prices.hubs import read_hubs
 from lce.calculation.completeness import DUPLICATED, ISLANDED, Gap, find_gaps
-from lce.calculation.day import COMPONENTS, DayAmounts, Matrix, calculate_day, micros_to_cents
+from lce.calculation.day import DayAmounts, Matrix, calculate_day
 from lce.calculation.losses import FULL_BLOCK_MW
+from lce.calculation.periods import sum_cents
 from lce.calculation.shift_factors import UnknownHub
 from lce.commands.workers import default_workers, run_all, worker_pool
 from lce.formats.days import SplitFile, read_day, split_by_day
@@ -63,9 +64,8 @@ def run(options: argparse.Namespace) -> None:
         gaps = _check(days, folder=options.folder)
 
         periods = [period for day in days.values() for period in day.periods.values()]
-        total_cents = micros_to_cents(sum(period.total_micros for period in periods))
-        by_component = {name: micros_to_cents(sum(period.micros[name] for period in periods)) for name in COMPONENTS}
-        summary = {name: float(to_dollars(cents)) for name, cents in ({"total": total_cents} | by_component).items()}
+        cents = sum_cents(periods)
+        summary = {name: float(to_dollars(amount)) for name, amount in cents.items()}
         inputs = {split.file.name: digest for split, digest in read}
         inputs |= {str(path): sha256(path) for path in (options.patterns, options.hubs) if path and path.is_file()}
         write_folder(
@@ -83,7 +83,7 @@ def run(options: argparse.Namespace) -> None:
         print(f"Note: {gap}", file=sys.stderr)
     if len(gaps) > GAPS_SHOWN:
         print(f"Note: summary.json lists {len(gaps) - GAPS_SHOWN:,} more gaps", file=sys.stderr)
-    print(f"{format_dollars(total_cents)} over {len(periods):,} trading period{'s' if len(periods) > 1 else ''}")
+    print(f"{format_dollars(cents['total'])} over {len(periods):,} trading period{'s' if len(periods) > 1 else ''}")
 
 
 def _read_file(file: InputFile, folder: Path) -> tuple[SplitFile, str]:

@@ -2,7 +2,7 @@
 
 import argparse
 import tempfile
-from dataclasses import asdict
+from dataclasses import asdict, astuple, fields
 from pathlib import Path
 
 from tqdm import tqdm
@@ -12,10 +12,10 @@ from grid.prices.hubs import read_hubs
 from lce.formats.files import find_inputs
 from lce.formats.normal_grid import read_normal_grid
 from lce.formats.patterns import hub_nodes, patterns_csv
-from lce.formats.report import shortfalls_csv
+from lce.patterns.balance import Shortfall
 from lce.patterns.determine import SEARCH_DIRECTIONS, TEST_DIRECTIONS, TOLERANCE, determine_patterns
 from market.errors import Refusal
-from market.tables import Source, json_bytes, write_folder
+from market.tables import Source, csv_bytes, json_bytes, write_folder
 
 MAX_DIRECTIONS = 1_500
 
@@ -64,7 +64,7 @@ def run(options: argparse.Namespace) -> None:
             progress=show,
         )
 
-    largest_mw = max((shortfall.mw for shortfall in found.shortfalls), default=0.0)
+    largest_mw = max((shortfall.shortfall_mw for shortfall in found.shortfalls), default=0.0)
     summary = {
         "patterns": len(found.balanced.names),
         "coverage": asdict(found.coverage),
@@ -73,9 +73,8 @@ def run(options: argparse.Namespace) -> None:
         "constraints_left_out": found.constraints_left_out,
     }
     files = {"patterns.csv": patterns_csv(found.balanced), "unbalanced.csv": patterns_csv(found.unbalanced)}
-    write_folder(
-        options.out, files | {"shortfalls.csv": shortfalls_csv(found.shortfalls), "summary.json": json_bytes(summary)}
-    )
+    files["shortfalls.csv"] = csv_bytes([field.name for field in fields(Shortfall)], map(astuple, found.shortfalls))
+    write_folder(options.out, files | {"summary.json": json_bytes(summary)})
     reach = f"{found.coverage.mean:.1%} of the grid's extremes on average, and {found.coverage.least:.1%} at least"
     print(f"{summary['patterns']} patterns reach {reach}.")
     print(f"Clause 5(5): {len(found.shortfalls):,} shortfalls on single lines, the largest {largest_mw:,.3f} MW.")

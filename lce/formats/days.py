@@ -3,6 +3,8 @@
 A table is parsed once and split into one Arrow file a day, however many days it holds.
 """
 
+import hashlib
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -16,6 +18,7 @@ from lce.calculation.schedule import Schedule
 from lce.formats.files import InputFile, Kind, refusal
 from lce.formats.open_form import open_schedules
 from lce.formats.open_tables import read_open_table
+from lce.formats.report import sha256
 from lce.formats.rows import Rows, from_array, to_array
 from lce.formats.vspd import vspd_schedules
 from lce.formats.vspd_grid import gdx_days
@@ -27,6 +30,20 @@ class SplitFile:
     file: InputFile
     folder: Path
     days: Sequence[date]
+
+    def day_path(self, day: date) -> Path:
+        return _day_path(self.folder, day)
+
+    def digest(self, day: date) -> str:
+        """A hash of what the file says about one day. In a table, other days' rows do not change it."""
+        if self.file.kind == Kind.GDX:
+            return sha256(self.file.path)
+        rows = Rows.from_batches([("", batch) for batch in _read_batches(self.day_path(day))])
+        digest = hashlib.sha256(self.file.kind.encode())
+        for name, values in sorted(rows.columns.items()):
+            if name not in ("file", "row"):
+                digest.update(json.dumps(values.tolist()).encode() if values.dtype == object else values.tobytes())
+        return digest.hexdigest()
 
 
 def split_by_day(file: InputFile, folder: Path) -> SplitFile:
@@ -79,9 +96,7 @@ def read_day(day: date, files: Iterable[SplitFile]) -> Iterator[Schedule]:
     batches: dict[Kind, list[tuple[str, pa.RecordBatch]]] = {kind: [] for kind in Kind}
     for split in files:
         if split.file.kind != Kind.GDX:
-            batches[split.file.kind] += [
-                (split.file.name, batch) for batch in _read_batches(_day_path(split.folder, day))
-            ]
+            batches[split.file.kind] += [(split.file.name, batch) for batch in _read_batches(split.day_path(day))]
     tables = {kind: Rows.from_batches(found) for kind, found in batches.items()}
     if len(tables[Kind.BRANCHES]) and len(tables[Kind.BRANCH_RESULTS]):
         cause = f"{day} is duplicated: it is also in {tables[Kind.BRANCH_RESULTS]['file'][0]}"

@@ -3,11 +3,13 @@
 import re
 import shutil
 import zipfile
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
 from market.errors import BadInput, Problem
+from market.tables import Source
 from market.tables.archive import DAMAGE
 
 GIGABYTE = 1024**3
@@ -65,13 +67,27 @@ def find_inputs(path: Path, *, scratch: Path, name: str = "") -> list[InputFile]
         raise refusal(name, "there is no such folder or file")
     if path.is_dir():
         paths = sorted(file for file in path.rglob("*") if file.is_file())
-        found = [InputFile(str(file), file, kind) for file in paths if (kind := kind_of(file.name))]
+        found = [InputFile(str(file), file, kind) for file in paths if (kind := kind_of(str(file.relative_to(path))))]
     elif name.lower().endswith(".zip"):
         found = _unzip(path, scratch=scratch, name=name)
     else:
         found = [InputFile(name, path, kind)] if (kind := kind_of(name)) else []
     if not found:
         raise refusal(name, f"no input was found. The inputs are {EXPECTED}")
+    return found
+
+
+def unpack_inputs(sources: Iterable[Source], *, scratch: Path) -> list[InputFile]:
+    """The inputs among uploaded files and zips. Only one upload is in memory at a time."""
+    found, names = [], []
+    for number, source in enumerate(sources):
+        names.append(source.name)
+        if source.name.lower().endswith(".zip") or kind_of(source.name):
+            path = scratch / f"{number}.upload"
+            path.write_bytes(source.data)
+            found += find_inputs(path, scratch=scratch / f"{number}.zip", name=source.name)
+    if not found:
+        raise refusal(", ".join(names[:3]) or "The upload", f"no input was found. The inputs are {EXPECTED}")
     return found
 
 

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from pathlib import Path
 
-from lce.calculation.day import COMPONENTS, PeriodAmounts
-from lce.patterns.balance import Shortfall
-from market.tables import csv_bytes, csv_chunks
+from lce.calculation.periods import COMPONENTS, PeriodAmounts
+from market.tables import csv_chunks
 
 PERIOD_COLUMNS = [
     "trading_date",
@@ -32,12 +31,6 @@ def _period_row(period: PeriodAmounts) -> list[object]:
     micros = [*(period.micros[component] for component in COMPONENTS), period.total_micros, period.rental_micros]
     dollars = map(micros_to_dollars, micros)
     return [period.trading_date, period.trading_period, *dollars, period.seconds, period.borrowed_from]
-
-
-def shortfalls_csv(shortfalls: Iterable[Shortfall]) -> bytes:
-    header = ["pattern", "line", "unbalanced_flow_mw", "balanced_flow_mw", "shortfall_mw", "carries_only_losses"]
-    rows = ([s.pattern, s.line, s.unbalanced_mw, s.balanced_mw, s.mw, s.only_losses] for s in shortfalls)
-    return csv_bytes(header, rows)
 
 
 def sha256(path: Path) -> str:

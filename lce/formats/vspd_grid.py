@@ -91,6 +91,8 @@ class VspdGrids(VspdInput):
         if LIMITS not in self.gdx.symbols:
             raise refusal(self.name, f"it has no symbol {LIMITS}, so its constraints have no limits")
         grid, terms = self.grid(key)
+        if len(lines := grid.branches[~grid.is_hvdc & (grid.susceptance == 0)]):
+            raise refusal(self.name, f"branch {lines[0]} has no susceptance")
         codes = self.codes(terms)
         senses, limits = self.pivot(self.records(LIMITS, key), "constraint", codes, ("cnstrSense", "cnstrLimit"))
         constraints = [

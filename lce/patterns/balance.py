@@ -24,11 +24,8 @@ class Shortfall:
     line: str
     unbalanced_mw: float
     balanced_mw: float
+    shortfall_mw: float
     only_losses: bool  # no transfer between hubs uses the line, so no balanced pattern could load it
-
-    @property
-    def mw(self) -> float:
-        return round(self.unbalanced_mw - self.balanced_mw, 3)
 
 
 def balance(model: GridModel, extreme: Extreme) -> Floats:
@@ -85,6 +82,7 @@ def find_shortfalls(model: GridModel, *, name: str, extreme: Extreme, controls: 
             model.grid.branches[lines[k]],
             round(float(unbalanced_mw[k]), 3),
             round(float(balanced_mw[k]), 3) + 0.0,
+            round(float(unbalanced_mw[k] - balanced_mw[k]), 3),
             bool(only_losses[k]),
         )
         for k in np.flatnonzero(short)

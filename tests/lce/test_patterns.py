@@ -66,7 +66,10 @@ def test_every_line_either_meets_clause_5_5_or_is_reported():
         determine(make_grid(*MESH), "ABD"),
         Flows([Line(k.name, 1e4, None, k.reactance) for k in MESH], extra=3),
     )
-    model, reported = GridModel(make_grid(*MESH), hubs("ABD")), {(s.pattern, s.line): s.mw for s in found.shortfalls}
+    model, reported = (
+        GridModel(make_grid(*MESH), hubs("ABD")),
+        {(s.pattern, s.line): s.shortfall_mw for s in found.shortfalls},
+    )
     assert found.balanced.injection_mw.sum(axis=1) == approx(0, abs=1e-9)
     for name, lossy, balanced in zip(
         found.balanced.names, found.unbalanced.injection_mw, found.balanced.injection_mw, strict=True
@@ -87,7 +90,7 @@ def test_a_line_that_carries_only_losses_is_a_shortfall():
     lines = Line("A-C", blocks=((100, 0.1),)), Line("A-D"), Line("C-B"), Line("D-B"), Line("C-D")
     shortfalls = [each for each in determine(make_grid(*lines), "AB").shortfalls if each.only_losses]
     assert {each.line for each in shortfalls} == {"C-D"}
-    assert all(each.balanced_mw == 0 and each.mw > 1 for each in shortfalls)
+    assert all(each.balanced_mw == 0 and each.shortfall_mw > 1 for each in shortfalls)
 
 
 def test_coverage_of_a_set_from_elsewhere():

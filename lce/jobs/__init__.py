@@ -1,0 +1,1 @@
+"""The slow work behind `lce.tasks`: stored files in, kernels run, results stored."""

@@ -1,0 +1,1 @@
+"""Each change of state. Those in `results` are the jobs' own."""

@@ -1,0 +1,197 @@
+"""Upload, run and advise."""
+
+from datetime import UTC, date, datetime
+
+import pytest
+
+from lce import queries
+from lce.calculation.day import calculate_day
+from lce.formats.normal_grid import read_supplied_grid
+from lce.formats.open_writer import grid_files, schedule_files
+from lce.models import Advice, DayResult, PricingFile, Run
+from lce.operations import months, patterns
+from market.errors import Forbidden, Refusal
+from market.models import Job, Notice
+from market.queries import duties_of
+from tests.database import breaches, guards_off
+from tests.lce import cases, support
+from tests.lce.cases import PERIOD_TOTAL, TWINNED_TOTAL, day_files
+from tests.plan.support import put_plan_in_force
+
+JULY, APRIL, NOW = date(2025, 7, 1), date(2025, 4, 1), datetime(2025, 8, 4, tzinfo=UTC)
+
+
+class Desk:
+    def __init__(self, manager):
+        self.manager = manager
+        support.adopt_sample_patterns(manager, NOW, date(2025, 1, 1))
+
+    def upload(self, files):
+        return support.upload(self.manager, NOW, files)
+
+    def run(self, month=JULY):
+        return support.run_month(self.manager, NOW, month)
+
+    def advise(self, run, now=NOW, **more):
+        return months.advise(actor=self.manager, now=now, run=run, **more)
+
+    def duties(self):
+        return {duty.title: duty for duty in duties_of(self.manager, now=NOW)}
+
+
+@pytest.fixture
+def desk(people):
+    return Desk(people.ftr_manager)
+
+
+def calculated(run):
+    return sorted(str(result.trading_date) for result in run.days.filter(calculated_for=run))
+
+
+def test_a_month_is_advised_corrected_and_advised_again(desk, people):
+    """April has a day of 50 periods."""
+    assert desk.upload(support.month_files(APRIL)).state == "succeeded"
+    duty = desk.duties()["Advise the loss and constraint excess for Apr 2025"]
+    assert duty.due_at.isoformat() == "2025-05-09T04:00:00+00:00"
+    run = desk.run(APRIL)
+    assert (run.total_cents, run.hvdc_cents, run.gaps) == (1442 * PERIOD_TOTAL * 100, 1442 * 38_000, [])
+    assert len({file.stored.sha256 for file in run.inputs.all()}) == len(support.month_files(APRIL))
+    assert queries.advised_cents(month=APRIL) is None
+
+    with pytest.raises(Forbidden):
+        months.advise(actor=people.clearing_manager, now=NOW, run=run)
+    with pytest.raises(Refusal, match="Apr 2025 has not ended"):
+        desk.advise(run, now=datetime(2025, 4, 30, 11, 59, tzinfo=UTC))
+    desk.advise(run)
+    assert queries.advised_cents(month=APRIL) == 191_497_600
+    # The HVDC's $380, and (98.2 MW × $80 − 100 MW × $60) ÷ 2 on the line.
+    assert queries.total_cents(month=APRIL) == 1442 * (380 + 928) * 100
+    assert Notice.objects.filter(organisation=people.clearing_manager.organisation, title__contains="$1,914,976.00")
+    assert duty.title not in desk.duties()
+    with pytest.raises(Refusal, match="already been advised"):
+        desk.advise(run)
+
+    draft = desk.run(APRIL)
+    assert (calculated(draft), draft.total_cents) == ([], run.total_cents)
+    desk.upload(schedule_files(cases.sample_day(date(2025, 4, 9), twinned=[5])))
+    with pytest.raises(Refusal, match="pricing files have changed"):
+        desk.advise(draft, reason="Corrected")
+    corrected = desk.run(APRIL)
+    assert calculated(corrected) == ["2025-04-09"]
+    with pytest.raises(Refusal, match="Say why"):
+        desk.advise(corrected)
+    desk.advise(corrected, reason="A second circuit was in service.")
+    assert queries.advised_cents(month=APRIL) == (1441 * PERIOD_TOTAL + TWINNED_TOTAL) * 100
+
+    put_plan_in_force(lce={"basis": "all"})
+    desk.advise(desk.run(APRIL), reason="The plan retains all of it.")
+    assert queries.advised_cents(month=APRIL) == 1442 * (380 + 928) * 100
+
+    supplied = read_supplied_grid(support.sources(grid_files(cases.sample_grid())))
+    patterns.supply_normal_grid(actor=people.system_operator, now=NOW, month=APRIL, reason="New", supplied=supplied)
+    with pytest.raises(Refusal, match="out of date for Apr 2025"):
+        desk.advise(desk.run(APRIL), reason="Again")
+
+    assert breaches() == []
+    with guards_off():
+        Run.objects.filter(pk=run.pk).update(hvdc_cents=1)
+        Advice.objects.filter(run=corrected).update(amount_cents=1)
+    assert breaches() == [
+        "LCE for Apr 2025, run 1 is not the sum of its trading periods.",
+        "The LCE advice for Apr 2025 is not the amount of its run.",
+    ]
+
+
+def test_a_month_with_gaps_cannot_be_advised_and_says_which(desk):
+    partial = [cases.sample_schedule(day=date(2025, 7, 2), period=7, seconds=300)]
+    partial += cases.sample_day(date(2025, 7, 2), without=[7])
+    twice = [cases.sample_schedule(day=date(2025, 7, 3), period=9, case="again"), *cases.sample_day(date(2025, 7, 3))]
+    desk.upload(day_files(JULY, without=[20, 21]) | schedule_files(partial + twice) | day_files(date(2025, 7, 4)))
+    desk.upload(schedule_files([cases.sample_schedule(day=date(2025, 7, 4))], prefix="stray_"))
+    with pytest.raises(Refusal) as refused:
+        desk.advise(desk.run())
+    for words in [
+        "2025-07-01: no schedule for periods 20 to 21",
+        "2025-07-02: period 7 is partial",
+        "2025-07-03: period 9 is duplicated",
+        "2025-07-04: stray_cases.csv, row 2: 2025-07-04 period 1 is duplicated",
+        "2025-07-05 to 2025-07-31: no pricing files",
+    ]:
+        assert words in str(refused.value)
+
+    for file in PricingFile.objects.filter(stored__name__startswith="stray_"):
+        months.withdraw_file(actor=desk.manager, now=NOW, file=file)
+    run = desk.run()
+    assert (calculated(run), len(run.gaps)) == (["2025-07-04"], 4)
+
+
+def test_only_changed_days_and_those_that_borrow_from_them_are_calculated_again(desk):
+    june_30, july_2, july_3 = date(2025, 6, 30), date(2025, 7, 2), date(2025, 7, 3)
+    desk.upload(day_files(JULY, islanded=range(49)) | day_files(july_2, islanded=[1]) | day_files(july_3))
+    assert "2025-07-01: the hubs are in different islands in periods 1 to 48" in desk.run().gaps[0]
+    desk.upload(day_files(june_30, without=[48]))
+    assert "different islands" in desk.run().gaps[0]
+
+    desk.upload(day_files(june_30))
+    run = desk.run()
+    assert (run.total_cents, calculated(run)) == (144 * PERIOD_TOTAL * 100, ["2025-07-01", "2025-07-02"])
+    assert run.inputs.filter(first_date=june_30).exists()
+
+    desk.upload(day_files(june_30, twinned=[48]))
+    run = desk.run()
+    assert run.total_cents == (49 * TWINNED_TOTAL + 95 * PERIOD_TOTAL) * 100
+    assert calculated(run) == ["2025-07-01", "2025-07-02"]
+
+    desk.upload(day_files(june_30, twinned=[3, 48]))  # its last matrix is the same
+    assert calculated(desk.run()) == []
+
+
+def test_a_table_of_several_days_is_compared_day_by_day(desk):
+    for twinned in ([], [1]):
+        desk.upload(schedule_files(cases.sample_day(JULY, twinned=twinned) + cases.sample_day(date(2025, 7, 2))))
+        run = desk.run()
+    assert (calculated(run), run.inputs.filter(kind="branches").count()) == (["2025-07-01"], 1)
+
+
+def test_the_same_files_again_change_nothing(desk):
+    desk.upload(day_files())
+    assert desk.upload(day_files()).message == "Files for 1 Jul 2025: 0 added, 5 unchanged or empty, 0 replaced."
+
+
+def test_an_upload_with_a_faulty_file_stores_nothing(desk):
+    files = day_files()
+    job = desk.upload(files | {"2025-07-01_branches.csv": files["2025-07-01_branches.csv"][:-30]})
+    assert (job.state, PricingFile.objects.count()) == ("refused", 0)
+    assert "2025-07-01_branches.csv, row 145" in job.message
+    assert "no input was found" in desk.upload({"notes.txt": b"hello"}).message
+    assert "damaged or cut short" in desk.upload({"july.zip": b"PK\x03\x04"}).message
+    with pytest.raises(Refusal, match="no pricing files for Jul 2025"):
+        desk.run()
+
+
+def test_a_day_that_crashes_is_tried_again_and_counted_once(desk, monkeypatch):
+    crashes = [MemoryError()]
+
+    def crash_once(*arguments, **options):
+        if crashes:
+            raise crashes.pop()
+        return calculate_day(*arguments, **options)
+
+    monkeypatch.setattr("lce.jobs.days.calculate_day", crash_once)
+    desk.upload(day_files())
+    run = desk.run()
+    assert (run.total_cents, DayResult.objects.count()) == (48 * PERIOD_TOTAL * 100, 1)
+    assert Job.objects.get(parent=run.job).starts == 2
+
+
+def test_the_plans_tolerance_decides_when_a_block_is_full(desk):
+    schedule = cases.make_schedule(cases.sample_grid(), flows={cases.NORTH: 59.5}, prices={"OTA2201": 80})
+    desk.upload(schedule_files([schedule]))
+    assert desk.run().loss_blocks_cents == 0
+    put_plan_in_force(lce={"full_block_tolerance_mw": 1})
+    assert desk.run().loss_blocks_cents == 4760  # 59.5 MW × $80 × 0.02 ÷ 2
+
+
+def test_advice_made_for_other_apps_tests_passes_the_audit(people):
+    support.make_advice(people.ftr_manager, JULY, 500, 700)
+    assert (queries.advised_cents(month=JULY), queries.total_cents(month=JULY), breaches()) == (500, 700, [])
