@@ -12,10 +12,10 @@ from market.web.fields import UploadField, UploadsField
 
 
 class GridFilesForm(forms.Form):
-    files = UploadsField(
+    files = UploadsField(  # type: ignore[assignment]  # Django moves it to `fields`
         label="Grid files",
-        help_text="branches.csv, with hubs.csv, contingencies.csv and group_limits.csv if there are any (each may be "
-        "an Excel workbook of that name); a MATPOWER .m file; or a vSPD .gdx file. They may be zipped.",
+        help_text="branches.csv, with hubs.csv, contingencies.csv and group_limits.csv if there are any; "
+        "a workbook with a sheet for each; a MATPOWER .m file; or a vSPD .gdx file. They may be zipped.",
     )
     hubs_file = UploadField(
         label="Hubs",

@@ -16,5 +16,5 @@ urlpatterns = [
     route("grid/<int:pk>/contingencies/", grids.ContingencyList, name="grid-contingencies"),
     route("grid/<int:pk>/group-limits/", grids.GroupLimitList, name="grid-group-limits"),
     route("grid/<int:pk>/download/", grids.DownloadGrid, name="download-grid"),
-    route("admin/grids/new/", grids.AddGrid, name="add-grid", menu="Add a grid"),
+    route("admin/grids/new/", grids.AddGrid, name="add-grid"),
 ]

@@ -6,23 +6,20 @@ from itertools import islice
 
 import numpy as np
 from django.db import connection
-from django.urls import reverse
-from django.utils import timezone
 
 from grid import queries
 from grid.models import NodeDay, PriceVersion
-from grid.prices import Generation, Prices, read_generation, read_prices
+from grid.prices import Generation, Prices
 from grid.prices.changes import Changes, changes, corrections, days_hash
 from grid.prices.days import DayKey, Days, Kind, pack_generation, pack_prices
-from grid.prices.gaps import listed
 from grid.prices.series import LARGEST_PRICE, PRICE_SCALE
 from grid.queries.prices import latest
 from market.audit import record
+from market.calendar import trading_date
 from market.errors import BadInput, Refusal
-from market.files import read_file, store_file
+from market.files import store_file
 from market.formats import format_day
-from market.jobs import Run, start_job
-from market.models import Job, StoredFile, User
+from market.models import StoredFile, User
 from market.notices import notify
 from market.roles import Role
 from market.tables import Source
@@ -30,48 +27,6 @@ from market.transactions import operation
 
 CORRECTIONS_IN_MESSAGE = 10
 ROWS_A_STATEMENT = 150  # within SQLite's 999 parameters
-
-
-@operation(Role.CLEARING_MANAGER)
-def upload_prices(
-    *, actor: User, now: datetime, files: Sequence[Source], generation_files: Sequence[Source] = (), reason: str = ""
-) -> Job:
-    """Keep the files, and import them in the background."""
-    if not files and not generation_files:
-        raise Refusal("Choose at least one file.", field="files")
-    names = [source.base_name for source in (*files, *generation_files)]
-    job = start_job(
-        import_uploads,
-        actor=actor,
-        now=now,
-        title=f"Import {listed(names)}",
-        url=reverse("price-versions"),
-        price_ids=[store_file(source).pk for source in files],
-        generation_ids=[store_file(source).pk for source in generation_files],
-        reason=reason,
-    )
-    record(actor=actor, now=now, action="Uploaded prices", subject=job, files=names)
-    return job
-
-
-def import_uploads(run: Run, *, price_ids: list[int], generation_ids: list[int], reason: str) -> str:
-    files = StoredFile.objects.in_bulk(price_ids + generation_ids)
-    # A job that is run again must not undo a correction that came after its first run.
-    if done := PriceVersion.objects.filter(files__in=list(files)).first():
-        return outcome(done)
-    run.progress(0.1, "Reading the files.")
-    prices = read_prices(read_file(files[pk]) for pk in price_ids)
-    generation = read_generation(read_file(files[pk]) for pk in generation_ids)
-    run.log(f"Read {len(prices):,} prices, and the generation of {len(generation.plants):,} plants.")
-    version = store_prices(
-        actor=run.job.requested_by,
-        now=timezone.now(),
-        prices=prices,
-        generation=generation,
-        reason=reason,
-        files=list(files.values()),
-    )
-    return outcome(version)
 
 
 @operation(Role.CLEARING_MANAGER, Role.SYSTEM)
@@ -87,6 +42,9 @@ def store_prices(
     """Gives the new version, or None if all of it was stored already. Changing a final price needs a `reason`."""
     given = _checked_days(prices, generation)
     dates = [key.day for key in given]
+    # A slip in a file's year could never be taken out again.
+    if files and max(dates) > trading_date(now):
+        raise Refusal(f"The files go up to {format_day(max(dates))}, which is still to come: check their dates.")
     nearby = NodeDay.objects.filter(node__in={key.node for key in given}, day__range=(min(dates), max(dates)))
     stored = latest(nearby)
     change = changes(stored=stored, given=given)

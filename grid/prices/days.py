@@ -103,7 +103,9 @@ def _pack(
     table = np.full((len(keys), 50), ABSENT, VALUE)
     table[row, period - 1] = value
     rows = zip((keys >> 32).tolist(), ordinals.tolist(), counts.tolist(), table, strict=True)
-    return {DayKey(*names[at], date.fromordinal(day)): values[:count].tobytes() for at, day, count, values in rows}
+    return {
+        DayKey._make((*names[at], date.fromordinal(day))): values[:count].tobytes() for at, day, count, values in rows
+    }
 
 
 def _unpack(days: Days) -> tuple[NDArray, NDArray, NDArray, NDArray]:

@@ -142,7 +142,7 @@ def weighted_price(*, prices: Sequence[NDArray[np.int64]], weights: Sequence[NDA
 def _hub_price(
     name: str, hub: Hub, prices: Sequence[NDArray[np.int64]], generated: Sequence[NDArray[np.int64]]
 ) -> NDArray[np.int64]:
-    if not prices or min(map(Fraction, hub.weights.values())) < 0:
+    if not prices or any(weight < 0 for weight in hub.weights.values()):
         raise Refusal(f"The hub {name} needs a node with a positive weight, and no weight may be negative.")
     if len(prices) == 1:
         return prices[0]

@@ -54,7 +54,7 @@ class Prices:
         renumbered = np.array([index_of[name] for name in nodes], np.int32)[np.asarray(node, np.intp)]
         given = {"day": day, "period": period, "price": price, "final": final, "file": file, "row": row}
         types = {"period": np.int8, "price": np.int64, "final": np.bool_}
-        arrays = {"node": renumbered} | {
+        arrays: dict[str, NDArray] = {"node": renumbered} | {
             name: np.broadcast_to(np.asarray(values, types.get(name, np.int32)), renumbered.shape)
             for name, values in given.items()
         }

@@ -70,8 +70,11 @@ def _read_file(source: Source) -> _File:
         final = _is_final(source, table, title)
     if table.has(CASE.name):
         _check_one_case_a_period(source, table, slot=day.astype(np.int64) * 64 + period)
-    arrays = {"node": node, "day": day, "period": period, "price": price, "final": final, "row": table.rows}
-    return _File(source.name, nodes, arrays)
+    return _File(
+        source.name,
+        nodes,
+        {"node": node, "day": day, "period": period, "price": price, "final": final, "row": table.rows},
+    )
 
 
 def _check_layout(source: Source, table: Table, *, has_title: bool) -> None:

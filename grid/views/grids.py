@@ -124,9 +124,7 @@ class GridForm(GridFilesForm):
 
 class AddGrid(ActionPage):
     title = "Add a grid"
-    intro = (
-        "Anyone will be able to read it, and it cannot be changed or removed. No auction uses it until it is chosen."
-    )
+    intro = "Anyone will be able to read it, and it cannot be changed or removed. Adding it changes no auction."
     operation = add_grid
     form_class = GridForm
 

@@ -132,7 +132,7 @@ class PricePage(SelectionPage, DetailPage):
         title, point = "Daily average price", timeline.day - timeline.start_date.toordinal()
         if len(x) <= HALF_HOURLY_DAYS:
             x = [period_start(*slot).astimezone(NEW_ZEALAND).replace(tzinfo=None) for slot in timeline.slots()]
-            title, point = "Half-hourly price", np.arange(len(timeline))
+            title, point = "Half-hourly price", np.arange(len(timeline), dtype=np.int32)
         series = []
         for node, (price, state) in self.laid_out.items():
             totals, counts = np.bincount(point, price / PRICE_SCALE), np.bincount(point, state != MISSING)

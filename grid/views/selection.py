@@ -29,7 +29,7 @@ class NodesField(forms.CharField):
     """Codes separated by commas or spaces. Three letters stand for that place's 220 kV node."""
 
     def __init__(self, **options: Any) -> None:
-        widget = forms.TextInput({"placeholder": "BEN, OTA2201"})
+        widget = forms.TextInput({"placeholder": "Such as BEN, OTA2201"})
         super().__init__(required=False, max_length=1000, widget=widget, **options)
 
     def clean(self, value: Any) -> list[str]:

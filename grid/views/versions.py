@@ -1,5 +1,6 @@
 """Importing prices, and the history of imports and corrections."""
 
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -8,7 +9,7 @@ from django.db.models import QuerySet
 
 from grid import queries
 from grid.models import PriceVersion
-from grid.operations.prices import upload_prices
+from grid.operations.uploads import upload_prices
 from grid.prices.changes import Correction
 from market.roles import PUBLIC
 from market.web import ActionPage, DetailPage, Done, ListPage, Table
@@ -19,7 +20,7 @@ CORRECTIONS_LISTED = 100_000
 
 
 class PricesForm(forms.Form):
-    files = UploadsField(
+    files = UploadsField(  # type: ignore[assignment]  # Django moves it to `fields`
         label="Price files",
         required=False,
         help_text="From EMI, WITS or vSPD, or with the columns node, trading_date, trading_period and price. "
@@ -66,7 +67,7 @@ class VersionList(ListPage):
         Day("first_date", "From"),
         Day("last_date", "To"),
         Integer("node_count", "Nodes"),
-        Integer("final_count", "Final prices"),
+        Integer("final_count", "New final prices"),
         Integer("interim_count", "Interim prices"),
         Integer("generation_count", "Generation readings"),
         Integer("corrected_count", "Corrections"),
@@ -79,7 +80,7 @@ class VersionList(ListPage):
 
 class CorrectionList(ListPage):
     title = "Corrections"
-    intro = f"The final prices ($/MWh) and generation (MW) that this version replaced, up to {CORRECTIONS_LISTED:,}."
+    intro = "The final prices ($/MWh) and generation (MW) that this version replaced."
     roles = PUBLIC
     search = ("node",)
     empty = "This version corrected nothing."
@@ -101,6 +102,10 @@ class CorrectionList(ListPage):
 
     def is_available(self) -> bool:
         return bool(self.object.corrected_count)
+
+    def alerts(self) -> Iterator[str]:
+        if self.object.corrected_count > CORRECTIONS_LISTED:
+            yield f"Only the first {CORRECTIONS_LISTED:,} are listed. Download the prices at each version for the rest."
 
     def rows(self) -> list[Correction]:
         return list(islice(queries.corrections_in(self.object), CORRECTIONS_LISTED))

@@ -46,7 +46,7 @@ def decimal_marks_in(texts: Iterable[str]) -> str:
     >>> decimal_marks_in(["1.234", "2,5", "OTA.1"]), decimal_marks_in(["1,234", "7"])
     (',', '')
     """
-    marks = set()
+    marks: set[str] = set()
     for text in texts:
         if ("," in text or "." in text) and not TWO_READINGS.fullmatch(bare := _bare(text)):
             marks.update(mark for mark in ".," if _with_decimal_mark(bare, mark))

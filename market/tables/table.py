@@ -81,18 +81,22 @@ class Table(RowFaults):
         def parse(text: str) -> str:
             if len(text) > max_length:
                 raise ValueError(f"{quote(text)} is longer than {max_length:,} characters")
+            if "\0" in text:  # a workbook can hold one, and PostgreSQL cannot
+                raise ValueError(f"{quote(text)} has a null character in it")
             return text
 
         return self._parse(column, parse, blank=blank, placeholder="")
 
-    def choices(
-        self, column: str, choices: Mapping[str, Value] | Iterable[Value], *, blank: Any = REQUIRED
-    ) -> list[Value]:
+    @overload
+    def choices(self, column: str, choices: Mapping[str, Value], *, blank: Any = REQUIRED) -> list[Value]: ...
+    @overload
+    def choices(self, column: str, choices: Iterable[Value], *, blank: Any = REQUIRED) -> list[Value]: ...
+    def choices(self, column: str, choices: Any, *, blank: Any = REQUIRED) -> list[Any]:
         """`choices` maps spellings to values, or lists strings or a StrEnum. Case and punctuation do not matter."""
         spellings = choices if isinstance(choices, Mapping) else {str(choice): choice for choice in choices}
         by_key = {name_key(spelling): value for spelling, value in spellings.items()}
 
-        def parse(text: str) -> Value:
+        def parse(text: str) -> Any:
             if text in spellings:
                 return spellings[text]
             if name_key(text) not in by_key:

@@ -84,7 +84,8 @@ def test_the_download_can_be_imported_again(january, client):
 )
 def test_a_bad_selection_says_why(client, prefix, query, cause):
     response = client.get(f"{prefix}/prices/?{query}")
-    assert (response.status_code, response.text.count(cause) in (1, 2)) == (400, True)
+    assert response.status_code == 400
+    assert cause in response.text
 
 
 @pytest.mark.parametrize("path", ["", "half-hourly/", "versions/"])

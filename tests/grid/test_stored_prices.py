@@ -3,13 +3,14 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from django.core.management import call_command
 from django.db import DatabaseError, transaction
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from grid import queries
 from grid.models import NodeDay, PriceVersion
 from grid.operations import prices as operations
-from grid.operations.prices import store_prices, upload_prices
+from grid.operations.prices import store_prices
+from grid.operations.uploads import upload_prices
 from grid.prices import Hub, IncompletePrices, Prices, read_generation, read_prices
 from market.calendar import DAY as ONE_DAY
 from market.errors import BadInput, Forbidden, Refusal
@@ -79,6 +80,12 @@ def test_files_that_conflict_are_refused_whole():
     assert queries.priced_range() is None
 
 
+def test_a_file_with_a_day_still_to_come_is_refused():
+    file = price_file(day=date(2062, 1, 30))
+    with pytest.raises(Refusal, match="up to 30 Jan 2062, which is still to come"):
+        store(file, files=[file])
+
+
 def test_an_import_that_fails_midway_leaves_nothing(monkeypatch):
     monkeypatch.setattr(operations, "record", None)
     with pytest.raises(TypeError):
@@ -115,7 +122,7 @@ def test_a_hub_is_weighted_by_the_generation_of_its_version():
 SLOTS = st.tuples(st.sampled_from([0, 1]), st.sampled_from([739000, 739001]), st.sampled_from([1, 48]), st.booleans())
 
 
-@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=15)
 @given(st.lists(st.dictionaries(SLOTS, st.integers(-1, 1), min_size=1), min_size=1, max_size=5))
 def test_every_version_agrees_with_a_dictionary(imports):
     history = [{}]
