@@ -44,13 +44,12 @@ def calculate_day(
     on_case: Callable[[Schedule, CaseAmounts], None] | None = None,
 ) -> DayAmounts:
     """Where hubs are islanded, use the last matrix in which they were not (clause 6(3)(e)): at first, `earlier`."""
-    day = DayAmounts()
+    day, before, own = DayAmounts(), None, None
     for schedule in schedules:
         grid, number = schedule.grid, schedule.trading_period
-        try:
-            own = hub_shift_factors(grid, patterns.hubs)
-        except Refusal as refusal:
-            raise type(refusal)(f"{schedule.trading_date} period {number}: {refusal}") from refusal
+        if before is None or not grid.is_wired_like(before):
+            own = _own_factors(schedule, patterns)
+        before = grid
         if own is not None:
             day.last_matrix = Matrix(schedule.trading_date, number, own)
         matrix = day.last_matrix or earlier
@@ -70,6 +69,13 @@ def calculate_day(
         if on_case:
             on_case(schedule, amounts)
     return day
+
+
+def _own_factors(schedule: Schedule, patterns: Patterns) -> HubFactors | None:
+    try:
+        return hub_shift_factors(schedule.grid, patterns.hubs)
+    except Refusal as refusal:
+        raise type(refusal)(f"{schedule.trading_date} period {schedule.trading_period}: {refusal}") from refusal
 
 
 def _add_case(period: PeriodAmounts, schedule: Schedule, amounts: CaseAmounts) -> None:

@@ -47,6 +47,11 @@ class Grid:
     node_share: Floats
     constraints: Sequence[Constraint] = ()
 
+    def is_wired_like(self, other: "Grid") -> bool:
+        """Whether the two have the same shift factors, as one dispatch case and the next usually do."""
+        fields = "susceptance", "from_bus", "to_bus", "is_hvdc", "node_bus", "node_share", "nodes", "branches"
+        return all(np.array_equal(getattr(self, field), getattr(other, field)) for field in fields)
+
     def spread(self, node: str) -> tuple[Ints, Floats]:
         """A node's buses and its share at each; both are empty if the grid has no such node."""
         rows = np.flatnonzero(self.nodes == node)

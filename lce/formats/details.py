@@ -1,7 +1,6 @@
 """The figures behind each amount: a row for every HVDC link, and for every line and constraint that pays or binds."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
 from datetime import date
 from typing import Any
 
@@ -52,7 +51,7 @@ class Details:
 
     def __init__(self, pattern_names: Sequence[str]) -> None:
         self._patterns = np.array(pattern_names, dtype=object)
-        self._branches: list[pa.RecordBatch] = []
+        self._branches: list[dict[str, NDArray[Any]]] = []
         self._constraints: list[dict[str, Any]] = []
 
     def add(self, schedule: Schedule, amounts: CaseAmounts) -> None:
@@ -78,29 +77,35 @@ class Details:
         blocks = schedule.grid.losses.along(schedule.flow_mw[shown], shown)
         real = blocks.start_mw < NO_END_MW
         columns: dict[str, Any] = {name: values[shown].round(PLACES) for name, values in figures.items()}
-        columns |= {name: [value] * len(shown) for name, value in case.items()}
+        columns |= {name: np.full(len(shown), value) for name, value in case.items()}
         columns |= {
             "branch": schedule.grid.branches[shown],
-            "kind": np.where(hvdc[shown], "hvdc", "ac").tolist(),
+            "kind": np.where(hvdc[shown], "hvdc", "ac"),
             "pattern": np.where(hvdc[shown], "", self._patterns[amounts.pattern[shown]]),
-            "block_ends_mw": _lists(blocks.end_mw, real),
-            "block_factors": _lists(blocks.factor, real),
+            "block_counts": real.sum(axis=1),
+            "block_ends_mw": blocks.end_mw[real],
+            "block_factors": blocks.factor[real],
         }
-        self._branches.append(pa.RecordBatch.from_pydict(columns, schema=BRANCH_SCHEMA))
+        self._branches.append(columns)
         self._constraints += [
             case
             | {
                 "constraint": binding.name,
                 "pattern": self._patterns[binding.pattern],
                 "amount": round(binding.per_hour * hours, PLACES),
-                "terms": list(map(asdict, binding.terms)),
+                "terms": list(map(vars, binding.terms)),
             }
             | {name: round(getattr(binding, name), PLACES) for name in CONSTRAINT_FIGURES.split()}
             for binding in amounts.constraints
         ]
 
     def branches(self) -> bytes:
-        return _parquet(pa.Table.from_batches(self._branches, schema=BRANCH_SCHEMA))
+        if not self._branches:
+            return _parquet(BRANCH_SCHEMA.empty_table())
+        columns = {name: np.concatenate([case[name] for case in self._branches]) for name in self._branches[0]}
+        offsets = np.append(0, columns.pop("block_counts").cumsum()).astype(np.int32)
+        lists = {name: pa.ListArray.from_arrays(offsets, columns[name]) for name in ("block_ends_mw", "block_factors")}
+        return _parquet(pa.Table.from_pydict(columns | lists, schema=BRANCH_SCHEMA))
 
     def constraints(self) -> bytes:
         return _parquet(pa.Table.from_pylist(self._constraints, schema=CONSTRAINT_SCHEMA))
@@ -119,10 +124,6 @@ def detail_rows(kind: str, days: Iterable[tuple[date, bytes]]) -> tuple[list[str
     columns = [field.name for field in schema if not pa.types.is_list(field.type)]
     rows = ([day, *map(row.get, columns)] for day, content in days for row in read_details(content))
     return ["trading_date", *columns], rows
-
-
-def _lists(values: NDArray[np.float64], kept: NDArray[np.bool_]) -> pa.ListArray:
-    return pa.ListArray.from_arrays(np.append(0, kept.sum(axis=1).cumsum()).astype(np.int32), values[kept])
 
 
 def _parquet(table: pa.Table) -> bytes:

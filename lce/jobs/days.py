@@ -2,7 +2,6 @@ import json
 import tempfile
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -71,7 +70,7 @@ def _fields(day: date, amounts: DayAmounts) -> dict[str, Any]:
     since = amounts.last_matrix.trading_period if amounts.last_matrix else 1
     return {
         "figures": [
-            {name: value for name, value in asdict(period).items() if name != "trading_date"}
+            {name: value for name, value in vars(period).items() if name != "trading_date"}
             for period in amounts.periods.values()
         ],
         "gaps": list(map(str, day_gaps(day, amounts))),

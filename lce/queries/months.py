@@ -14,6 +14,7 @@ from market.models import User
 from market.money import Cents
 from plan.queries import terms_on
 from plan.terms import LceBasis
+from register.queries import unsettled
 
 ADVICE_BUSINESS_DAY, ADVICE_TIME = 7, time(16)
 GAPS_NAMED = 20
@@ -64,6 +65,7 @@ def months_at_hand(today: date) -> list[date]:
     """Months with pricing files or runs, and ended months whose FTRs are still to be settled. The latest first."""
     months = {*DayFile.objects.filter(withdrawn_at=None).dates("trading_date", "month")}
     months |= {*Run.objects.dates("month", "month")}
+    months |= {*unsettled().filter(month__lt=month_start(today)).dates("month", "month")}
     return sorted(months, reverse=True)
 
 

@@ -23,7 +23,8 @@ FEBRUARY = date(2025, 2, 1)
 
 def put_hubs_in_force(*codes):
     terms = Terms().model_dump(mode="json")
-    put_plan_in_force(hubs=[row for row in terms["hubs"] if row["hub"] in codes])
+    hubs, nodes = [hub for hub in terms["hubs"] if hub["code"] in codes], terms["hub_nodes"]
+    put_plan_in_force(hubs=hubs, hub_nodes=[row for row in nodes if row["hub"] in codes])
 
 
 def post(client, path, **data):
@@ -46,7 +47,7 @@ def test_patterns_are_computed_adopted_and_go_out_of_date(people):
     assert "no normal grid for Feb 2025" in post(manager, "/admin/lce/patterns/compute/", **compute)
     assert "Supply the normal grid" in duty_titles(people.system_operator)
     assert "Normal grid, version 1" in supply(people, cases.sample_grid())
-    assert "has 1 patterns" in post(manager, "/admin/lce/patterns/compute/", **compute)
+    assert "has 2 patterns" in post(manager, "/admin/lce/patterns/compute/", **compute)
 
     found = PatternSet.objects.get()
     page = found.get_absolute_url()
@@ -55,8 +56,8 @@ def test_patterns_are_computed_adopted_and_go_out_of_date(people):
     assert "applies from Feb 2025" in post(manager, f"/admin/lce/patterns/{found.pk}/adopt/", month="2025-02")
     assert "Adopt injection patterns" not in duty_titles(people.ftr_manager)
     # 100 MW fills the line, and loses 1.8 MW on it. The HVDC loses 4%, and runs only north.
-    assert public.get(f"{page}unbalanced.csv").content == b"pattern,BEN,WKM\n1,104.167,-98.2\n"
-    assert public.get(f"{page}patterns.csv").content == b"pattern,BEN,WKM\n1,100.0,-100.0\n"
+    assert public.get(f"{page}unbalanced.csv").content == b"pattern,WKM,BEN\n1,-98.2,104.167\n2,0.0,0.0\n"
+    assert public.get(f"{page}patterns.csv").content == b"pattern,WKM,BEN\n1,-100.0,100.0\n2,0.0,0.0\n"
     assert "every pattern meets the clause" in public.get(page).content.decode()
 
     supply(people, cases.sample_grid())
