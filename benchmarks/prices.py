@@ -6,19 +6,17 @@ It works in a scratch database: on SQLite, or on the PostgreSQL server that DATA
 import csv
 import gzip
 import io
-import os
-import tempfile
 import time
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 
-import django
 import numpy as np
 from django.core.management import call_command
 from django.db import connection, transaction
 from django.utils import timezone
 
+from benchmarks.database import scratch_market
 from benchmarks.measure import SHARED
 from grid.prices import PRICE_SCALE, Hub, Prices, Series, Timeline
 from market.tables import csv_bytes
@@ -88,19 +86,8 @@ def compare(folder: Path) -> None:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(
-            DJANGO_SETTINGS_MODULE="ftr_market.settings", FTR_DATA_DIR=folder, FTR_SECRET_KEY=os.urandom(32).hex()
-        )
-        django.setup()
-        is_sqlite = connection.vendor == "sqlite"
-        connection.settings_dict["TEST"]["NAME"] = f"{folder}/db" if is_sqlite else f"ftr_benchmark_{os.getpid()}"
-        own_name = connection.settings_dict["NAME"]
-        connection.creation.create_test_db(verbosity=0, serialize=False)
-        try:
-            compare(Path(folder))
-        finally:
-            connection.creation.destroy_test_db(own_name, verbosity=0)
+    with scratch_market() as folder:
+        compare(folder)
 
 
 if __name__ == "__main__":

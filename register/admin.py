@@ -21,7 +21,7 @@ OVERSEERS = (Role.FTR_MANAGER, Role.CLEARING_MANAGER, Role.AUTHORITY)
 @admin.register(Holding)
 class HoldingAdmin(RecordAdmin):
     roles = OVERSEERS
-    columns = (*common.HOLDING, *common.party("holder"), common.MW, common.COST)
+    columns = (*common.product_columns(), *common.party("holder"), common.MW, common.COST)
     workflows = (EnterCost,)
     search_fields = ("=id", "holder__name", "holder__code", "auction_name")
     list_filter = ("hedge_type", "shape", "status")

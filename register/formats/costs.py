@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from market.money import Cents
 from market.tables import Column, Source, read_table
-
-LARGEST_DOLLARS = 10**11
+from register.formats.reader import read_cents, read_ids
 
 
 class CostRow(NamedTuple):
@@ -21,15 +22,8 @@ def read_costs(source: Source) -> list[CostRow]:
     [CostRow(ftr_id=7, cost_cents=-90010, row=2)]
     """
     with read_table(source, columns=["FTR_ID", Column("AcquisitionCost", aliases=("cost",))]) as table:
-        ids = table.integers("FTR_ID", minimum=1).tolist()
-        costs = table.scaled(
-            "AcquisitionCost", places=2, blank=0, minimum=-LARGEST_DOLLARS, maximum=LARGEST_DOLLARS, step="cents"
-        )
-        first_rows: dict[int, int] = {}
-        for index, ftr_id in enumerate(ids):
-            if (first := first_rows.setdefault(ftr_id, index)) != index:
-                table.fault(index, f"{ftr_id} is a duplicate of row {table.rows[first]}", column="FTR_ID")
-    rows = map(CostRow, ids, costs.tolist(), table.rows.tolist())
-    if filled := [row for row, blank in zip(rows, table.is_blank("AcquisitionCost"), strict=True) if not blank]:
+        ids, costs = read_ids(table, ignored=np.zeros(len(table), np.bool_)), read_cents(table, "AcquisitionCost")
+    rows = zip(ids, costs, table.rows.tolist(), strict=True)
+    if filled := [CostRow(ftr_id, cents, row) for ftr_id, cents, row in rows if cents is not None]:
         return filled
     raise source.refusal("no row has an acquisition cost")

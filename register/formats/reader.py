@@ -15,6 +15,7 @@ from market.tables.dates import DateOrder
 from register.formats.row import RegisterRow, Status
 
 LARGEST_MW = 100_000
+LARGEST_DOLLARS = 10**10
 LONGEST_NAME = 100
 NAMES = {
     "auction_name": "AuctionName",
@@ -48,14 +49,14 @@ def read_register(source: Source, *, month: date | None = None) -> list[Register
         elsewhere = [end <= month or start >= next_month for start, end in zip(start_dates, end_dates, strict=True)]
         ignored = np.array(elsewhere, np.bool_) & table.sound
     fields: dict[str, list] = {
-        "ftr_id": _ids(table, ignored=ignored),
+        "ftr_id": read_ids(table, ignored=ignored),
         "product": _products(table, start_dates=start_dates, end_dates=end_dates),
         "lots": table.scaled("MW", places=1, minimum=0, maximum=LARGEST_MW, step="0.1 MW lots").tolist(),
         "acquired_date": table.dates("DateAcquired", blank=None),
         "status": table.choices("Status", Status, blank=Status.AWARDED),
         "row": table.rows.tolist(),
     }
-    fields |= {name: _cents(table, column) for name, column in AMOUNTS.items()}
+    fields |= {name: read_cents(table, column) for name, column in AMOUNTS.items()}
     fields |= {name: table.text(column, blank="", max_length=LONGEST_NAME) for name, column in NAMES.items()}
     _check(table, ignored=ignored)
     return [
@@ -79,7 +80,7 @@ def _periods(table: Table) -> tuple[list[date], list[date]]:
     return start_dates, [last + DAY for last in last_dates]
 
 
-def _ids(table: Table, *, ignored: NDArray[np.bool_]) -> list[int]:
+def read_ids(table: Table, *, ignored: NDArray[np.bool_]) -> list[int]:
     ids = table.integers("FTR_ID", minimum=1).tolist()
     first_rows: dict[int, int] = {}
     for index in np.flatnonzero(~ignored).tolist():
@@ -102,8 +103,10 @@ def _products(table: Table, *, start_dates: list[date], end_dates: list[date]) -
     return products
 
 
-def _cents(table: Table, column: str) -> list[Cents | None]:
-    amounts = table.scaled(column, places=2, blank=0, step="cents").tolist()
+def read_cents(table: Table, column: str) -> list[Cents | None]:
+    amounts = table.scaled(
+        column, places=2, blank=0, minimum=-LARGEST_DOLLARS, maximum=LARGEST_DOLLARS, step="cents"
+    ).tolist()
     return [None if blank else cents for cents, blank in zip(amounts, table.is_blank(column).tolist(), strict=True)]
 
 

@@ -77,7 +77,7 @@ class Assignment(models.Model):
         return self.new_cost_cents - self.old_cost_cents
 
     @property
-    def last_date(self) -> date:
+    def expiry_date(self) -> date:
         return trading_date(self.expires_at) - DAY
 
     def is_pending(self, now: datetime) -> bool:

@@ -41,21 +41,25 @@ def draw_up_assignment(
     assignee: Organisation,
     lots: Lots,
     price_cents: Cents | None = None,
-    last_date: date | None = None,
+    expiry_date: date | None = None,
 ) -> Assignment:
     """The holder fills in the form, which sets the lots aside. A `price_cents` of None is a price not disclosed."""
     if holding.holder_id != actor.organisation_id:
         raise Forbidden(f"Only its holder can assign {holding}.")
     if assignee.pk == holding.holder_id or not participants().filter(pk=assignee.pk).exists():
         raise Refusal("The assignee must be another approved participant.", field="assignee")
-    expires_at = _expiry(holding, last_date=last_date, now=now)
+    expires_at = _expiry(holding, expiry_date=expiry_date, now=now)
     assignment = queries.terms(holding=holding, assignee=assignee, lots=lots, price_cents=price_cents)
     assignment.drawn_up_at, assignment.expires_at = now, expires_at
     assignment.save()
     entries.commit_lots({holding.pk: lots})
     record(actor=actor, now=now, action="Drew up an assignment", subject=assignment)
     _tell(
-        assignment, "drawn_up", "is ready to sign", now=now, body=f"It lapses after {format_day(assignment.last_date)}."
+        assignment,
+        "drawn_up",
+        "is ready to sign",
+        now=now,
+        body=f"It lapses after {format_day(assignment.expiry_date)}.",
     )
     return assignment
 
@@ -124,7 +128,10 @@ def reject_assignment(*, actor: User, now: datetime, assignment: Assignment, rea
 def expire_assignments(*, actor: None, now: datetime) -> None:
     for assignment in Assignment.objects.filter(status__in=Assignment.PENDING, expires_at__lte=now):
         close(
-            assignment, Status.EXPIRED, now=now, reason=f"It was not registered by {format_day(assignment.last_date)}."
+            assignment,
+            Status.EXPIRED,
+            now=now,
+            reason=f"It was not registered by {format_day(assignment.expiry_date)}.",
         )
         record(actor=actor, now=now, action="Let an assignment expire", subject=assignment)
 
@@ -173,15 +180,15 @@ def _transfer(assignment: Assignment, *, now: datetime) -> Holding:
     return part
 
 
-def _expiry(holding: Holding, *, last_date: date | None, now: datetime) -> datetime:
+def _expiry(holding: Holding, *, expiry_date: date | None, now: datetime) -> datetime:
     if now >= rules.end_of_dealing(month=holding.month):
         month = format_month(holding.month)
         raise Refusal(f"{month} has ended, so {holding} can no longer be assigned (clause 13.248(6)).")
     entries.require_unsettled([holding.month])
     latest = latest_date(holding=holding, now=now)
-    if last_date and not trading_date(now) <= last_date <= latest:
-        raise Refusal(f"Choose a day from today to {format_day(latest)}.", field="last_date")
-    return instant((last_date or latest) + DAY)
+    if expiry_date and not trading_date(now) <= expiry_date <= latest:
+        raise Refusal(f"Choose a day from today to {format_day(latest)}.", field="expiry_date")
+    return instant((expiry_date or latest) + DAY)
 
 
 def _check_security(assignment: Assignment, party: Organisation, *, now: datetime) -> None:
@@ -202,7 +209,7 @@ def _require_pending(assignment: Assignment, *, now: datetime) -> None:
     if assignment.status not in (*Assignment.PENDING, Status.EXPIRED):
         raise Refusal(f"{assignment} is already {assignment.status}.")
     if not assignment.is_pending(now):
-        raise Refusal(f"{assignment} expired at the end of {format_day(assignment.last_date)}.")
+        raise Refusal(f"{assignment} expired at the end of {format_day(assignment.expiry_date)}.")
 
 
 def _liabilities(assignment: Assignment) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 
 from django.urls import reverse
 
@@ -17,51 +18,51 @@ from market.operations.people import new_organisation
 from market.roles import Role
 from market.tables import Source, limits
 from market.transactions import operation
+from plan.queries import hubs_for
 from register.formats import RegisterRow, read_register
 from register.models import Entry, Holding, SettledMonth
 from register.models.products import product_fields
 from register.operations import entries
 
 LONGEST_CODE = 40
-HOLDERS = (Organisation.Kind.PARTICIPANT, Organisation.Kind.CLEARING_MANAGER)
+NAMES_LISTED = 10
 
 
 @dataclass(frozen=True)
-class Imported:
+class Summary:
+    """What a file adds to the market."""
+
     holdings: int
-    new_participants: int
+    new_participants: list[str]
     unknown_costs: int
+    hubs_outside_plan: list[str]
 
     def __str__(self) -> str:
-        return (
-            f"Holdings imported: {self.holdings:,}. Participants added: {self.new_participants:,}. "
-            f"Acquisition costs for the FTR manager to enter: {self.unknown_costs:,}."
+        said = (
+            f"Holdings: {self.holdings:,}. New participants: {_listed(self.new_participants)}. "
+            f"Unknown acquisition costs, for the FTR manager to enter: {self.unknown_costs:,}."
         )
+        outside = f" Hubs that the allocation plan does not have: {_listed(self.hubs_outside_plan)}."
+        return said + outside if self.hubs_outside_plan else said
 
 
-def import_register(*, actor: User | None, now: datetime, source: Source) -> Imported:
+def check_register(*, source: Source) -> Summary:
+    """What `import_register` would do or refuse, with nothing stored: an import cannot be undone."""
+    return _review(source, read_register(source), known=_organisations())
+
+
+def import_register(*, actor: User | None, now: datetime, source: Source) -> Summary:
     """Add every holding in a file, or none. The file is read before the market is locked."""
-    rows = read_register(source)
-    if not rows:
-        raise source.refusal("it has no holdings")
-    return import_rows(actor=actor, now=now, source=source, rows=rows)
+    return import_rows(actor=actor, now=now, source=source, rows=read_register(source))
 
 
 @operation(Role.FTR_MANAGER, Role.SYSTEM)
-def import_rows(*, actor: User | None, now: datetime, source: Source, rows: Sequence[RegisterRow]) -> Imported:
+def import_rows(*, actor: User | None, now: datetime, source: Source, rows: Sequence[RegisterRow]) -> Summary:
     """Each holding keeps its number. An owner that is no organisation's code or name becomes a new participant."""
-    organisations = list(Organisation.objects.order_by("status").reverse())  # of two namesakes, the approved one wins
-    known = {each.name.casefold(): each for each in organisations} | {
-        each.code.casefold(): each for each in organisations
-    }
-    problems = [problem for _, problem in zip(range(limits.PROBLEMS), _problems(source, rows, known), strict=False)]
-    if problems:
-        raise BadInput(problems)
-    added = 0
-    for row in rows:
-        if row.owner.casefold() not in known:
-            known[row.owner.casefold()] = new_organisation(now=now, code=row.owner, name=row.owner)
-            added += 1
+    known = _organisations()
+    imported = _review(source, rows, known=known)
+    for owner in imported.new_participants:
+        known[owner.casefold()] = new_organisation(now=now, code=owner, name=owner)
     holdings = [_holding(row, holder=known[row.owner.casefold()]) for row in rows]
     entries.number_serials(holdings)
     today, name = trading_date(now), source.base_name[-255:]
@@ -77,7 +78,6 @@ def import_rows(*, actor: User | None, now: datetime, source: Source, rows: Sequ
             for holding in holdings
         ]
     )
-    imported = Imported(len(rows), added, unknown_costs=sum(row.cost_cents is None for row in rows))
     sha256 = store_file(source).sha256
     record(actor=actor, now=now, action="Imported a register", subject=name, sha256=sha256, **vars(imported))
     notify(
@@ -89,6 +89,39 @@ def import_rows(*, actor: User | None, now: datetime, source: Source, rows: Sequ
         url=reverse("register"),
     )
     return imported
+
+
+def _organisations() -> dict[str, Organisation]:
+    """By name and by code. A code beats a name, and an approved organisation a declined namesake."""
+    ranked = sorted(Organisation.objects.all(), key=lambda each: each.status != Organisation.Status.DECLINED)
+    return {each.name.casefold(): each for each in ranked} | {each.code.casefold(): each for each in ranked}
+
+
+def _review(source: Source, rows: Sequence[RegisterRow], *, known: dict[str, Organisation]) -> Summary:
+    if not rows:
+        raise source.refusal("it has no holdings")
+    if problems := list(islice(_problems(source, rows, known), limits.PROBLEMS)):
+        raise BadInput(problems)
+    first_spellings = {row.owner.casefold(): row.owner for row in reversed(rows)}
+    products = {row.product for row in rows}
+    planned = {month: hubs_for(month) for month in {product.month for product in products}}
+    return Summary(
+        holdings=len(rows),
+        new_participants=sorted(owner for key, owner in first_spellings.items() if key not in known),
+        unknown_costs=sum(row.cost_cents is None for row in rows),
+        hubs_outside_plan=sorted(
+            {hub for each in products for hub in (each.source, each.sink) if hub not in planned[each.month]}
+        ),
+    )
+
+
+def _listed(names: list[str]) -> str:
+    """
+    >>> _listed([]), _listed(["A", "B"]), _listed(list("ABCDEFGHIJKL"))
+    ('none', 'A, B', 'A, B, C, D, E, F, G, H, I, J and 2 more')
+    """
+    more = f" and {len(names) - NAMES_LISTED:,} more" if len(names) > NAMES_LISTED else ""
+    return ", ".join(names[:NAMES_LISTED]) + more or "none"
 
 
 def _problems(source: Source, rows: Sequence[RegisterRow], known: dict[str, Organisation]) -> Iterator[Problem]:
@@ -117,7 +150,7 @@ def _owner_fault(owner: str, organisation: Organisation | None) -> str:
         return "a value is needed, and the cell is empty"
     if organisation is None and len(owner) > LONGEST_CODE:
         return f"a new participant's code has at most {LONGEST_CODE} characters: first add an organisation of this name"
-    if organisation and (organisation.kind not in HOLDERS or organisation.status != Organisation.Status.APPROVED):
+    if organisation and ((organisation.kind, organisation.status) != ("participant", "approved")):
         return f"{organisation} is not an approved participant"
     return ""
 

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 
 from market.audit import record
-from market.calendar import DAY, instant
+from market.calendar import DAY, instant, trading_date
 from market.errors import Forbidden, Refusal
 from market.formats import format_month
 from market.models import User
@@ -29,16 +29,16 @@ def post(
     lots: Lots,
     price_cents: Cents | None = None,
     note: str = "",
-    last_date: date | None = None,
+    expiry_date: date | None = None,
 ) -> Posting:
-    """It stays up until `last_date` or for two weeks, and never once the FTR can no longer be assigned."""
+    """It stays up until `expiry_date` or for two weeks, and never once the FTR can no longer be assigned."""
     if product.source == product.sink:
         raise Refusal("The sink must differ from the source.", field="sink")
     if (end := rules.end_of_dealing(month=product.month)) <= now:
         raise Refusal(f"{format_month(product.month)} has ended.", field="month")
-    ends_at = min(instant(last_date + DAY) if last_date else now + USUAL_DAYS * DAY, end)
+    ends_at = min(instant((expiry_date or trading_date(now) + USUAL_DAYS * DAY) + DAY), end)
     if ends_at <= now:
-        raise Refusal("That day has passed.", field="last_date")
+        raise Refusal("That day has passed.", field="expiry_date")
     if side == Posting.Side.WANT and actor.organisation.kind != actor.organisation.Kind.PARTICIPANT:
         raise Forbidden("Only a participant can acquire FTRs.")
     if side == Posting.Side.OFFER and lots > (free := queries.free_lots(holder=actor.organisation).get(product, 0)):

@@ -42,7 +42,7 @@ MONEY: Columns = (
     Dollars("new_cost", "Assignee's cost", note="What the assignee pays when the FTR settles."),
     Dollars("difference", note="The assignee's cost less the assignor's (clause 13.249)."),
     Text("difference_paid_by", source=_who_pays_the_difference),
-    Day("last_date", "To be registered by"),
+    Day("expiry_date", "To be registered by"),
 )
 
 
@@ -69,7 +69,7 @@ class AssignmentForm(forms.Form):
             "over your cost (clause 13.250)."
         ),
     )
-    last_date = DayField(
+    expiry_date = DayField(
         label="To be registered by",
         required=False,
         help_text="It expires if it is not registered by the end of this day.",
@@ -87,7 +87,7 @@ class DrawUp(AboutOwnHolding, ActionPage):
     result = (Status("status"), *MONEY)
 
     def initial(self) -> dict[str, Any]:
-        return {"mw": self.object.free_lots, "last_date": assignments.latest_date(holding=self.object, now=self.now)}
+        return {"mw": self.object.free_lots, "expiry_date": assignments.latest_date(holding=self.object, now=self.now)}
 
     def make_form(self, **options: Any) -> forms.Form:
         form = super().make_form(**options)

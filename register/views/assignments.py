@@ -1,6 +1,7 @@
 """Assignments as their parties and the staff see them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import QuerySet
@@ -50,7 +51,13 @@ class AssignmentList(ListPage):
         "month": MonthFilter(field_name="holding__month", label="FTR's month"),
     }
     empty = "There are no assignments yet."
-    columns = (Id("id", "Number", link=True), *PROGRESS, *TERMS, Day("last_date", sort="expires_at", on_page=False))
+    columns = (
+        Id("id", "No.", link=True),
+        *PROGRESS,
+        replace(TERMS[0], on_page=False),
+        *TERMS[1:],
+        Day("expiry_date", sort="expires_at", on_page=False),
+    )
 
     def rows(self) -> QuerySet[Assignment]:
         return queries.assignments_for(self.actor)

@@ -13,8 +13,8 @@ from market.web.columns import Code, Columns, Day, Dollars, Id, Instant, Integer
 from register.models import Entry
 from register.models.products import PRODUCT_FIELDS, product_of
 
-PRODUCT_NOTE = "24HR is baseload; OBL is an obligation and OPT an option; the arrow runs from source to sink."
-COST_NOTE = "What the holder pays when the FTR settles, less the proceeds of any sale. It receives a negative cost."
+PRODUCT_NOTE = "24HR: baseload. OBL: obligation. OPT: option. Then source to sink."
+COST_NOTE = "Due from the holder at settlement, net of any sale's proceeds."
 _product_values = attrgetter(*PRODUCT_FIELDS)
 
 

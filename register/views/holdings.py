@@ -100,7 +100,7 @@ class HoldingPage(DetailPage):
 
 class OwnQuery(ProductQuery):
     only = forms.ChoiceField(
-        label="Show", choices=[("", "Not yet settled"), ("with_mw", "With MW to sell"), ("all", "All")], required=False
+        label="Holdings", choices=[("", "Unsettled"), ("with_mw", "With MW to sell"), ("all", "All")], required=False
     )
 
 

@@ -7,11 +7,11 @@ from django import forms
 from django.db.models import QuerySet
 from django_filters import CharFilter, ChoiceFilter
 
-from market.calendar import month_start, trading_date
+from market.calendar import DAY, month_start, trading_date
 from market.products import HedgeType, Product, Shape
 from market.roles import Role
 from market.web import ActionPage, Done, ListPage
-from market.web.columns import Dollars, Id, Instant, Label, Text
+from market.web.columns import Day, Dollars, Id, Label, Text
 from market.web.fields import DayField, MonthField, MwField
 from market.web.filters import MonthFilter
 from plan.queries import terms_on
@@ -28,8 +28,10 @@ from register.views.assignments import READERS
 class PostingForm(forms.Form):
     mw = MwField(label="MW")
     price = price_field(label="Price ($/MWh)", help_text="A guide. Leave it empty to invite one.")
-    note = forms.CharField(max_length=300, required=False, help_text="Your name and email address are shown with it.")
-    last_date = DayField(label="Last day on the board", required=False, help_text="Two weeks from now, if left empty.")
+    note = forms.CharField(max_length=300, required=False, help_text="Participants can email you from the board.")
+    expiry_date = DayField(
+        label="Last day on the board", required=False, help_text="Two weeks from now, if left empty."
+    )
 
 
 class WantForm(PostingForm):
@@ -50,14 +52,14 @@ class Post(ActionPage):
         return Noticeboard.title, Noticeboard.url()
 
     def put_up(self, side: Posting.Side, product: Product, data: dict[str, Any]) -> Done:
-        words = {name: data[name] for name in ("note", "last_date")}
+        words = {name: data[name] for name in ("note", "expiry_date")}
         posting = self.operate(side=side, product=product, lots=data["mw"], price_cents=data["price"], **words)
         return Done(f"Your {side} is on the noticeboard.", posting)
 
 
 class PostOffer(AboutOwnHolding, Post):
     title = "Post an offer"
-    button = "Post"
+    button = "Post offer"
     button_style = "outline-primary"
     form_class = PostingForm
 
@@ -106,6 +108,10 @@ class TakeDown(ActionPage):
         return Noticeboard.title, Noticeboard.url()
 
 
+def _mail_to(posting: Posting) -> str:
+    return f"mailto:{quote(posting.posted_by.email, safe='@')}?subject={quote(str(posting.product))}"
+
+
 class Noticeboard(ListPage):
     title = "Noticeboard"
     intro = "Offers and wants between auctions. Agree a deal by email; the holder then draws up an assignment."
@@ -121,15 +127,17 @@ class Noticeboard(ListPage):
     empty = "Nothing is posted. Post a want here, or an offer from Your holdings."
     columns = (
         Id("id", on_page=False),
-        Label("side", "Offer or want"),
+        Label("side"),
         *common.product_columns(),
         common.MW,
         Dollars("price", "Price ($/MWh)", empty="Open"),
-        Text("organisation", source="posted_by.organisation.name"),
-        Text("contact", source="posted_by.name", link=lambda row: f"mailto:{quote(row.posted_by.email, safe='@')}"),
+        Text(
+            "organisation", source="posted_by.organisation.name", link=_mail_to, note="Follow it to email the poster."
+        ),
+        Text("contact", source="posted_by.name", on_page=False),
         Text("email", source="posted_by.email", on_page=False),
         Text("note"),
-        Instant("ends_at", "Until"),
+        Day("expiry_date", "Until", source=lambda row: trading_date(row.ends_at) - DAY, sort="ends_at"),
     )
 
     def rows(self) -> QuerySet[Posting]:

@@ -50,10 +50,10 @@ class ProductQuery(forms.Form):
 class RegisterQuery(ProductQuery):
     holder = forms.ChoiceField(required=False)
     only = forms.ChoiceField(
-        label="Show",
+        label="Holdings",
         choices=[
-            ("", "All holdings"),
-            ("unsettled", "Not yet settled"),
+            ("", "All"),
+            ("unsettled", "Unsettled"),
             ("settled", "Settled"),
             ("with_mw", "More than 0.0 MW"),
             ("unknown_cost", "Cost unknown"),

@@ -27,6 +27,10 @@ class FileForm(forms.Form):
     file = UploadField(help_text="CSV or Excel.")
 
 
+class ImportForm(FileForm):
+    check_only = forms.BooleanField(label="Only check the file, and say what it would add", required=False)
+
+
 class ImportRegister(ActionPage):
     title = "Import a register"
     intro = (
@@ -35,13 +39,18 @@ class ImportRegister(ActionPage):
         "participant. An import cannot be undone."
     )
     roles = MANAGER
-    form_class = FileForm
-    submit = "Import"
-    result = (Integer("holdings"), Integer("new_participants"), Integer("unknown_costs"))
+    form_class = ImportForm
+    submit = "Send the file"
+    result = (Integer("holdings"), Integer("unknown_costs"))
 
     def perform(self, **data: Any) -> Done:
-        imported = importing.import_register(actor=self.actor, now=self.now, source=data["file"])
-        return Done(str(imported), imported, UnknownCosts.url() if imported.unknown_costs else reverse("register"))
+        if data["check_only"]:
+            summary = importing.check_register(source=data["file"])
+            return Done(f"The file can be imported. Nothing was stored. {summary}", summary, self.url())
+        summary = importing.import_register(actor=self.actor, now=self.now, source=data["file"])
+        return Done(
+            f"Imported. {summary}", summary, UnknownCosts.url() if summary.unknown_costs else reverse("register")
+        )
 
 
 class CostForm(forms.Form):

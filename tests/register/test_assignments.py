@@ -245,9 +245,9 @@ def test_it_expires_after_the_plans_days_whether_or_not_the_clock_has_run(people
 def test_nothing_takes_effect_after_the_billing_period(people):
     holding, end_of_june = make_holding(people.alpha), datetime(2027, 6, 30, 12, tzinfo=UTC)
     last_second = end_of_june - timedelta(seconds=1)
-    for last_date in (date(2027, 6, 29), date(2027, 7, 1)):
+    for expiry_date in (date(2027, 6, 29), date(2027, 7, 1)):
         with pytest.raises(Refusal, match="from today to 30 Jun 2027"):
-            draw_up(people, holding, now=last_second, last_date=last_date)
+            draw_up(people, holding, now=last_second, expiry_date=expiry_date)
     late = sign_both(people, draw_up(people, holding, mw=1, now=last_second), now=last_second)
 
     assert assign(people, holding, mw=1, now=last_second).status == "registered"

@@ -67,7 +67,8 @@ def test_the_live_register_goes_in_and_comes_out_with_the_same_values(db):
     assert exported.startswith(",".join(columns))
     assert len(expected := values(original, columns)) == 10_000
     assert values(exported, columns) == expected
-    assert said.getvalue().startswith("Holdings imported: 10,000. Participants added: 21.")
+    assert said.getvalue().startswith("Imported. Holdings: 10,000.")
+    assert Organisation.objects.count() == 21
     assert Holding.objects.filter(cost_cents=None).count() == 200
     assert breaches() == []
 
@@ -75,7 +76,7 @@ def test_the_live_register_goes_in_and_comes_out_with_the_same_values(db):
 def test_owners_are_found_by_code_or_name_and_otherwise_added(people):
     page = upload(people.ftr_manager, "/admin/register/import/", FILE)
 
-    assert "Holdings imported: 3. Participants added: 1." in page.text
+    assert "Holdings: 3. New participants: Kōwhai Example." in page.text
     assert list(Holding.objects.values_list("id", "holder__code", "first_serial", "cost_cents")) == [
         (501, "ALPHA", 1, 720_000),
         (502, "BETA", 26, None),
@@ -83,6 +84,14 @@ def test_owners_are_found_by_code_or_name_and_otherwise_added(people):
     ]
     assert make_holding(people.alpha).pk == 504
     assert breaches() == []
+
+
+def test_a_check_shows_a_mistyped_hub_and_stores_nothing(db, tmp_path):
+    (path := tmp_path / "old.csv").write_bytes(FILE.replace("OTA,BEN", "OAT,BEN").encode())
+    call_command("import_register", path, check=True, stdout=(said := io.StringIO()))
+
+    assert said.getvalue().endswith("to enter: 2. Hubs that the allocation plan does not have: OAT.\n")
+    assert (Holding.objects.count(), Organisation.objects.count()) == (0, 0)
 
 
 def test_an_export_of_a_market_that_has_traded_can_be_imported_again(people):
