@@ -32,12 +32,12 @@ def _type_of(field: forms.Field) -> Schema:
         case forms.FileField():
             return FILE
         case forms.ModelChoiceField():
-            one = {"type": "string" if field.to_field_name else "integer"}
+            one: Schema = {"type": "string" if field.to_field_name else "integer"}
             return {"type": "array", "items": one} if isinstance(field, forms.ModelMultipleChoiceField) else one
         case forms.ChoiceField():
             # A form whose choices depend on the market declares none, and is given them for each request.
             values = [str(value) for value, _ in field.choices if value != ""]  # type: ignore[misc,union-attr]
-            one = {"type": "string"} | ({"enum": values} if values else {})  # type: ignore[dict-item]
+            one = {"type": "string"} | ({"enum": values} if values else {})
             return {"type": "array", "items": one} if isinstance(field, forms.MultipleChoiceField) else one
         case forms.BooleanField():
             return {"type": "boolean"}

@@ -93,7 +93,7 @@ def _answer(page: type[Page]) -> Schema:
         listing = _object(count={"type": "integer"}, next=following, results=_rows(page.columns))
         return {"application/json": {"schema": listing}, "text/csv": {"schema": {"type": "string"}}}
     if issubclass(page, ActionPage):
-        done = {
+        done: dict[str, Schema] = {
             "message": {"type": "string"},
             "id": {"type": "integer", "nullable": True, "description": "The record that was made or changed."},
             "url": {"type": "string", "description": "Its page. Put /api/v1 in front for its data."},

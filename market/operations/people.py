@@ -1,6 +1,7 @@
 """Organisations and their users."""
 
 from datetime import datetime
+from typing import Any
 
 from market import queries
 from market.audit import record
@@ -98,7 +99,7 @@ def invite_first_administrator(
 
 
 @operation(Role.ADMINISTRATOR)
-def invite_user(*, actor: User, now: datetime, email: str, name: str, **rights: bool) -> User:
+def invite_user(*, actor: User, now: datetime, email: str, name: str, **rights: Any) -> User:
     return _invite(new_user(actor.organisation, email=email, name=name, **rights), actor=actor, now=now)
 
 

@@ -61,8 +61,6 @@ class ForgotPassword(FormView):
 
 
 class _SetsPassword:
-    template_name = "form.html"
-
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)  # type: ignore[misc]
         form.fields["new_password1"].help_text = PASSWORD_RULE
@@ -86,6 +84,7 @@ class ChoosePassword(_SetsPassword, auth.PasswordResetConfirmView):
 
 
 class ChangePassword(_SetsPassword, auth.PasswordChangeView):
+    template_name = "form.html"
     extra_context = {"heading": "Change your password", "submit": "Save the password"}
 
     def form_valid(self, form: Any) -> HttpResponse:

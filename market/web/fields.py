@@ -20,7 +20,8 @@ class DollarsField(forms.DecimalField):
     """Dollars, or $/MWh, in; integer cents out. `initial` is in cents, and the bounds in dollars."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"min_value": -MOST_DOLLARS, "max_value": MOST_DOLLARS, "decimal_places": 2} | options)
+        options = {"min_value": -MOST_DOLLARS, "max_value": MOST_DOLLARS, **options}
+        super().__init__(decimal_places=2, **options)
 
     def clean(self, value: Any) -> Cents | None:
         dollars = super().clean(value)
@@ -36,9 +37,10 @@ class MwField(forms.DecimalField):
     default_error_messages = {"max_decimal_places": "FTRs come in whole lots of 0.1 MW."}
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"min_value": Decimal("0.1"), "max_value": MOST_MW, "decimal_places": 1} | options)
+        options = {"min_value": Decimal("0.1"), "max_value": MOST_MW, **options}
+        super().__init__(decimal_places=1, **options)
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         mw = super().to_python(value)
         if mw is not None and mw.is_finite() and abs(mw.adjusted()) < 9 and mw == round(mw, 1):
             return round(mw, 1)  # 2.50 is as good as 2.5

@@ -104,7 +104,7 @@ class Page(View):
         return not roles_of(user).isdisjoint(cls.roles)
 
     @classmethod
-    def url(cls, *args: object, **kwargs: object) -> str:
+    def url(cls, *args: Any, **kwargs: Any) -> str:
         return reverse(cls.route_name, args=args or None, kwargs=kwargs or None)
 
     @classmethod
