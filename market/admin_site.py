@@ -1,5 +1,6 @@
 """The staff site: Django's admin, with read-only records whose actions are the market's workflows."""
 
+from functools import wraps
 from typing import Any
 
 from django.contrib import admin
@@ -25,6 +26,16 @@ class StaffSite(admin.AdminSite):
         if request.user.is_authenticated:
             raise PermissionDenied
         return redirect_to_login(request.GET.get("next", "/admin/"))
+
+    def admin_view(self, view: Any, cacheable: bool = False) -> Any:
+        """Django's own guard turns others away by way of a sign-out page that this site does not have."""
+        guarded = super().admin_view(view, cacheable)
+
+        @wraps(guarded)
+        def guard(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+            return guarded(request, *args, **kwargs) if self.has_permission(request) else self.login(request)
+
+        return guard
 
     def get_urls(self) -> list[Any]:
         kept = ("index", "login")

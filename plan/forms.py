@@ -122,7 +122,7 @@ def _field(info: FieldInfo, **options: Any) -> forms.Field:
         return forms.IntegerField(**bounds, **options)
     if kind is Decimal:
         return forms.DecimalField(
-            max_digits=20, decimal_places=_constraint(info, "decimal_places"), **bounds, **options
+            max_digits=28, decimal_places=_constraint(info, "decimal_places"), **bounds, **options
         )
     if kind is time:
         return forms.TimeField(widget=forms.TimeInput({"type": "time"}, "%H:%M"), **options)

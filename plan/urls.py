@@ -1,9 +1,9 @@
 from market.web import route
 from plan.kinds import PLAN
-from plan.views import calendar, routes, suspensions
+from plan.views import calendar, nodes, routes, suspensions
 
 urlpatterns = [
-    *routes(PLAN),
+    *routes(PLAN, own_actions={"upload-nodes": nodes.UploadNodes}),
     route("plan/calendar/", calendar.AuctionCalendar, name="auction-calendar", menu="Auction calendar"),
     route("plan/suspensions/", suspensions.SuspensionList, name="suspensions", menu="Suspensions"),
     route("admin/suspensions/", suspensions.SuspensionDesk, name="suspension-desk", menu="Suspensions"),

@@ -4,6 +4,7 @@ The terms are a `Section` whose fields are sections, or tuples of `Row`. The fie
 booleans, `Choice`s or tuples of `Choice`. Give each a `title`, with its unit, and a `description` where it helps.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import ClassVar, Self
@@ -37,8 +38,8 @@ class Section(BaseModel):
     @classmethod
     def _nothing_twice(cls, value: object) -> object:
         if isinstance(value, tuple):
-            keys = [item.key if isinstance(item, Row) else (item,) for item in value]
-            if twice := next((key for index, key in enumerate(keys) if key in keys[:index]), None):
+            counts = Counter(item.key if isinstance(item, Row) else (item,) for item in value)
+            if twice := next((key for key, count in counts.items() if count > 1), None):
                 raise ValueError(f"{', '.join(map(str, twice))} is listed twice.")
         return value
 

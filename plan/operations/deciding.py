@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from market.calendar import add_months, trading_date
+from market.calendar import DAY, add_months, trading_date
 from market.errors import Refusal
 from market.formats import format_day, format_instant
 from market.models import User
@@ -99,9 +99,11 @@ def announce_lapse(*, actor: None, now: datetime, version: Version) -> None:
     event = Milestone.Event.LAPSED
     if not version.expiry_date or trading_date(now) < version.expiry_date or version.milestones.filter(event=event):
         return
-    current = Timeline.of(version.kind).on(version.expiry_date)
+    timeline = Timeline.of(version.kind)
+    current = timeline.on(version.expiry_date)
     statement = f"Its nine months ended on {format_day(version.expiry_date)}. In force from that day: {current}."
-    common.reach_milestone(actor=actor, now=now, version=version, event=event, statement=statement)
+    tell = [Role.PUBLIC] if timeline.on(version.expiry_date - DAY) == version else []  # no news if already replaced
+    common.reach_milestone(actor=actor, now=now, version=version, event=event, statement=statement, tell=tell)
 
 
 def _require_before_authority(version: Version, *, now: datetime) -> None:

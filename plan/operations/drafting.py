@@ -1,9 +1,11 @@
 """The author's part: drafting, consulting and submitting (clauses 13.239, 13.241(4) and 14.19B(1) to (3))."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 
 from pydantic import ValidationError
 
+from grid.prices import Hub
 from market.audit import record
 from market.calendar import trading_date
 from market.errors import Refusal
@@ -16,6 +18,7 @@ from plan.kinds import AUTHORS, Kind
 from plan.models import Milestone, Proposal, Version
 from plan.operations import common
 from plan.operations.proposals import take_up
+from plan.terms import Pricing
 from plan.timeline import Timeline
 
 
@@ -58,13 +61,24 @@ def start_draft(
 @operation(*AUTHORS)
 def edit_terms(*, actor: User, now: datetime, version: Version, changes: dict[str, object]) -> None:
     """`changes` are by section, as `Section.changed` takes them. Only the author sees them until it next publishes."""
-    _require_editable(actor=actor, now=now, version=version)
-    try:
-        version.working_data = version.working_terms.changed(**changes).model_dump(mode="json")
-    except ValidationError as error:
-        raise Refusal(" ".join(explain(fault) for fault in error.errors())) from error
-    version.save()
-    record(actor=actor, now=now, action="Edited a draft", subject=version, sections=sorted(changes))
+    _save_changes(actor=actor, now=now, version=version, changes=changes)
+
+
+@operation(Role.FTR_MANAGER)
+def set_hub_nodes(*, actor: User, now: datetime, version: Version, hubs: Mapping[str, Hub]) -> None:
+    """Replace the nodes, weights and pricing of some of a draft plan's hubs."""
+    terms, given = version.working_terms, {code.upper(): hub for code, hub in hubs.items()}
+    if unknown := [code for code in given if code not in terms.islands]:
+        raise Refusal(f"Add {', '.join(unknown)} under Hubs first, with a name and an island.")
+    pricing = {code: Pricing.GENERATION if hub.by_generation else Pricing.FIXED for code, hub in given.items()}
+    nodes = [
+        {"hub": code, "node": node, "weight": hub.weights[node]} for code, hub in given.items() for node in hub.weights
+    ]
+    changes: dict[str, object] = {
+        "hubs": [hub.changed(pricing=pricing.get(hub.code, hub.pricing)) for hub in terms.hubs],
+        "hub_nodes": [*nodes, *(row for row in terms.hub_nodes if row.hub not in given)],
+    }
+    _save_changes(actor=actor, now=now, version=version, changes=changes)
 
 
 @operation(*AUTHORS)
@@ -140,6 +154,16 @@ def withdraw_version(*, actor: User, now: datetime, version: Version, statement:
     tell = [Role.PUBLIC] if version.number else []
     event = Milestone.Event.WITHDRAWN
     common.reach_milestone(actor=actor, now=now, version=version, event=event, statement=statement, tell=tell)
+
+
+def _save_changes(*, actor: User, now: datetime, version: Version, changes: dict[str, object]) -> None:
+    _require_editable(actor=actor, now=now, version=version)
+    try:
+        version.working_data = version.working_terms.changed(**changes).model_dump(mode="json")
+    except ValidationError as error:
+        raise Refusal(" ".join(explain(fault) for fault in error.errors())) from error
+    version.save()
+    record(actor=actor, now=now, action="Edited a draft", subject=version, sections=sorted(changes))
 
 
 def _require_editable(*, actor: User, now: datetime, version: Version) -> None:

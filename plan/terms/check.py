@@ -101,6 +101,12 @@ def check_held_ftrs(terms: Terms, earlier: Sequence[Terms]) -> Iterator[Finding]
             f"Peak FTRs have been offered for trading periods {peak[0]} to {peak[-1]}. Their cost and value rest on "
             "those periods, which cannot now change."
         )
+    if earlier and earlier[-1].bipole.adjusts_settlement != terms.bipole.adjusts_settlement:
+        yield Finding(
+            "A change to or from bipole policy C also changes how inter-island FTRs already held will settle, "
+            "for months that start once this version is in force.",
+            is_error=False,
+        )
     hubs = terms.price_hubs
     known = {code: (hub, old.islands[code]) for old in earlier for code, hub in old.price_hubs.items()}
     for code, (hub, island) in known.items():

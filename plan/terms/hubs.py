@@ -45,7 +45,7 @@ class HubNode(Row):
 
     hub: Code = Field(title="Hub")
     node: Code = Field(title="Node")
-    weight: Decimal = Field(Decimal(1), title="Weight", ge=0, le=1_000_000, decimal_places=6)
+    weight: Decimal = Field(Decimal(1), title="Weight", ge=0, le=10**9, decimal_places=18)
 
     @property
     def caption(self) -> str:

@@ -23,7 +23,7 @@ class Terms(Section):
         title="Nodes and weights",
         description="A hub's weights are scaled to sum to 1. The auction's grid uses them for every hub, "
         "even one whose price is weighted by generation.",
-        max_length=300,
+        max_length=1000,
     )
     products: Products = Field(Products(), title="Products", description="Every FTR is for 0.1 MW.")
     series: tuple[Series, ...] = Field(

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from market.calendar import instant, trading_date
 from market.queries import calendar
-from market.web import ActionPage, Page
+from market.web import ActionPage, DetailPage, Page
 from plan import queries
 from plan.kinds import Kind
 from plan.models import Version
@@ -36,6 +36,13 @@ class KindPage(Page):
 
     def usual_close(self) -> datetime:
         return instant(calendar().add_business_days(self.today, USUAL_ROUND_BUSINESS_DAYS), time(17))
+
+
+class KindDetail(KindPage, DetailPage):
+    def parts(self) -> dict[str, Any]:
+        """Most facts apply only at some stage of the workflow, and are left out at the others."""
+        parts, subject = super().parts(), self.subject()
+        return parts | {"facts": [(column, cell) for column, cell in parts["facts"] if column.value(subject)]}
 
 
 class AboutVersion(KindPage):

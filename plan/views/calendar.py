@@ -6,7 +6,7 @@ from market.calendar import month_start, trading_date
 from market.formats import format_month
 from market.roles import PUBLIC
 from market.web import ListPage
-from market.web.columns import Code, Instant, Text
+from market.web.columns import Code, Instant, Prose, Text
 from market.web.fields import MonthField
 from plan import queries
 from plan.documents.changes import in_words
@@ -20,14 +20,14 @@ class FromForm(forms.Form):
 
 
 def _shares(auction: PlannedAuction) -> str:
-    return ", ".join(
-        f"{format_month(month)} {in_words(share * 100)}%" for month, share in auction.capacity_shares.items()
+    return "; ".join(
+        f"{format_month(month)}: {in_words(share * 100)}%" for month, share in auction.capacity_shares.items()
     )
 
 
 class AuctionCalendar(ListPage):
     title = "Auction calendar"
-    intro = "A year of auctions, as the approved versions of the plan give them. Auctions shows any that have moved."
+    intro = "A year of auctions, as the approved versions of the plan give them."
     roles = PUBLIC
     query_form = FromForm
     search = ("auction.name", "auction.title")
@@ -38,7 +38,7 @@ class AuctionCalendar(ListPage):
         Instant("opens_at", "Bids open", source="auction.opens_at"),
         Instant("closes_at", "Bids close", source="auction.closes_at"),
         Text("periods", source=lambda row: ", ".join(map(str, row["auction"].periods))),
-        Text(
+        Prose(
             "capacity",
             source=lambda row: _shares(row["auction"]),
             note="The share of the grid's limits that may be held after the auction, with the outage allowance off.",

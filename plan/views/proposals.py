@@ -5,12 +5,12 @@ from django.db.models import QuerySet
 from django_filters import ChoiceFilter
 
 from market.roles import PUBLIC
-from market.web import ActionPage, DetailPage, Done, ListPage, Table
+from market.web import ActionPage, Done, ListPage, Table
 from market.web.columns import Code, Id, Instant, Prose, Status, Text
 from market.web.fields import ProseField
 from plan.models import Proposal
 from plan.operations import proposals
-from plan.views.base import KindPage
+from plan.views.base import KindDetail, KindPage
 from plan.views.drafting import StartDraft
 
 
@@ -110,7 +110,7 @@ class ProposalList(AboutProposal, ListPage):
         return self.scope()
 
 
-class ProposalPage(AboutProposal, DetailPage):
+class ProposalPage(AboutProposal, KindDetail):
     title = "A proposed variation"
     roles = PUBLIC
     actions = (TakeUpProposal, DeclineProposal, RequireVariation)
@@ -131,7 +131,3 @@ class ProposalPage(AboutProposal, DetailPage):
 
     def back(self) -> tuple[str, str]:
         return ProposalList.title, self.kind.url("proposals")
-
-    def parts(self) -> dict[str, Any]:
-        parts = super().parts()
-        return parts | {"facts": [(column, cell) for column, cell in parts["facts"] if column.value(self.object)]}

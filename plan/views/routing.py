@@ -1,5 +1,6 @@
 """Serving the pages for one kind of document."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.urls import URLPattern
@@ -41,21 +42,23 @@ PAGES: list[tuple[type[KindPage], str, str]] = [
 SERVED: dict[str, dict[type, Any]] = {}
 
 
-def routes(kind: Kind) -> list[URLPattern]:
-    """Every page of the workflow, under the kind's prefix. A route's name is the kind's key and its name in PAGES."""
+def routes(kind: Kind, *, own_actions: Mapping[str, type[KindPage]] | None = None) -> list[URLPattern]:
+    """Every page of the workflow, under the kind's prefix. A route's name is the kind's key and its name in PAGES.
+
+    `own_actions`, by name, are more things to do with a version of this kind alone.
+    """
+    own_actions = own_actions or {}
     model = kind.terms_model
     editors = {part: terms.editor(model, part) for part in model.model_fields}
-    pages = PAGES + [
-        (editor, f"edit-{slug}", f"admin/{{}}/versions/<int:pk>/edit/{slug}/")
-        for part, editor in editors.items()
-        for slug in [part.replace("_", "-")]
-    ]
+    more = {f"edit-{part.replace('_', '-')}": editor for part, editor in editors.items()} | dict(own_actions)
+    pages = PAGES + [(page, name, f"admin/{{}}/versions/<int:pk>/{name}/") for name, page in more.items()]
     SERVED[kind.key] = served = {page: _for_kind(page, kind) for page, _, _ in pages}
     for page in served.values():
         page.actions = [served[action] for action in page.actions]
     in_force, one_version, tables = served[versions.InForce], served[version.VersionPage], [*terms.terms_tables(model)]
     in_force.tables = [Table("coming", "On the way", versions.COLUMNS, in_force.coming), *tables]
     one_version.tables = [*one_version.tables, *tables]
+    one_version.actions += [served[action] for action in own_actions.values()]
     one_version.lists = [served[listing] for listing in one_version.lists]
     one_version.editors = {part: served[editor] for part, editor in editors.items()}
     word = kind.key.capitalize()

@@ -22,6 +22,8 @@ from plan.views.base import AboutVersion, KindPage, VersionAction
 class Value(Text):
     """In words on a page, and as the editing endpoints take it in JSON."""
 
+    css = ""  # most values are short, and need no least width
+
     def show(self, value: Any) -> str:
         return in_words(value)
 

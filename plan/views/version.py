@@ -5,15 +5,15 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from market.roles import PUBLIC
-from market.web import DetailPage, Table
+from market.web import Table
 from market.web.columns import Code, Instant, Prose, Status, Text
 from market.web.pages import Button
 from plan import review
 from plan.documents.changes import Change, changes_between, title_of
 from plan.documents.parts import Finding, Section
-from plan.models import Version
+from plan.models import Milestone, Version
 from plan.views import deciding, drafting, submissions
-from plan.views.base import AboutVersion
+from plan.views.base import AboutVersion, KindDetail
 from plan.views.terms import TermsDownload, terms_shown
 from plan.views.versions import COLUMNS, Listed
 
@@ -23,12 +23,12 @@ CHECKS = Table(
     (
         Status("level", source=lambda finding: "error" if finding.is_error else "warning"),
         Prose("message", "Finding"),
-        Text("clause"),
+        Code("clause"),
     ),
     lambda page: page.findings(),
     note="An error stops the version going further. A warning is for its author and the Authority to weigh.",
 )
-CHANGES = Table("changes", "What changes", (Text("part"), Prose("change", source="words")), lambda page: page.changes())
+CHANGES = Table("changes", "What changes", (Text("part"), Text("change", source="words")), lambda page: page.changes())
 HISTORY = Table(
     "history",
     "History",
@@ -44,7 +44,7 @@ HISTORY = Table(
 )
 
 
-class VersionPage(AboutVersion, DetailPage):
+class VersionPage(AboutVersion, KindDetail):
     title = "A version of the {key}"
     roles = PUBLIC
     actions = (
@@ -95,6 +95,9 @@ class VersionPage(AboutVersion, DetailPage):
         return f"Versions of the {self.kind.key}", self.kind.url("versions")
 
     def alerts(self) -> Iterator[str]:
+        asked = self.object.milestones.filter(event__in=[Milestone.Event.DECLINED, Milestone.Event.CHANGES_REQUIRED])
+        if self.object.state not in Version.ENDED and (latest := asked.last()):
+            yield f"The Authority wants these changes:\n{latest.statement}"
         if self.object.number and changes_between(self.object.terms, self.terms):
             yield "This page shows edits that you have not yet published. Others still see the last published terms."
         if self.replaced and self.object.state not in Version.ENDED and not self.changes():
@@ -116,14 +119,11 @@ class VersionPage(AboutVersion, DetailPage):
             before = terms
 
     def parts(self) -> dict[str, Any]:
-        """The story first, then the terms, each part with its button. Facts that do not apply are left out."""
-        parts, subject = super().parts(), self.subject()
+        """The story first, then the terms, each part with its button."""
+        parts = super().parts()
         buttons = {title_of(self.kind.terms_model, part): self._edit_button(part) for part in self.editors}
         tables = [table | {"button": buttons.get(table["title"])} for table in parts["tables"]]
-        return parts | {
-            "facts": [(column, cell) for column, cell in parts["facts"] if column.value(subject)],
-            "tables": sorted(tables, key=lambda table: table["title"] in buttons),
-        }
+        return parts | {"tables": sorted(tables, key=lambda table: table["title"] in buttons)}
 
     def buttons(self) -> list[Button]:
         return [button for action in self.actions if (button := self._button(action))]

@@ -8,13 +8,13 @@ from django import forms
 
 from market.formats import format_instant
 from market.roles import PUBLIC, Role
-from market.web import DetailPage, ListPage
+from market.web import ListPage
 from market.web.columns import Code, Day, Id, Integer, Status, Text, YesNo
 from plan import queries
 from plan.documents.parts import Section
 from plan.kinds import AUTHORS, PLAN
 from plan.models import Version
-from plan.views.base import KindPage
+from plan.views.base import KindDetail, KindPage
 from plan.views.drafting import StartDraft
 from plan.views.proposals import ProposalList, ProposeVariation
 
@@ -97,7 +97,7 @@ class WorkList(VersionList):
     in_api = False
 
 
-class InForce(KindPage, DetailPage):
+class InForce(KindDetail):
     title = "{title}"
     intro = "The terms in force today. The {author} prepares them and the Authority approves them (clauses {clauses})."
     roles = PUBLIC
