@@ -43,7 +43,7 @@ class RowsWidget(forms.Widget):
         self.row_form = row_form
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        rows = [*(value if isinstance(value, list) else []), {}]
+        rows: list[dict[str, Any]] = [*(value if isinstance(value, list) else []), {}]
         row_forms = [
             self.row_form(initial=row, prefix=f"{name}-{index}", auto_id=False, use_required_attribute=False)
             for index, row in enumerate(rows)

@@ -33,7 +33,7 @@ class HubTerms(Row):
     code: Code = Field(title="Hub")
     name: str = Field(title="Name", min_length=1, max_length=60)
     island: Island = Field(title="Island")
-    pricing: Pricing = Field(Pricing.FIXED, title="Price")
+    pricing: Pricing = Field(default=Pricing.FIXED, title="Price")
 
     @property
     def caption(self) -> str:
@@ -45,7 +45,7 @@ class HubNode(Row):
 
     hub: Code = Field(title="Hub")
     node: Code = Field(title="Node")
-    weight: Decimal = Field(Decimal(1), title="Weight", ge=0, le=10**9, decimal_places=18)
+    weight: Decimal = Field(default=Decimal(1), title="Weight", ge=0, le=10**9, decimal_places=18)
 
     @property
     def caption(self) -> str:

@@ -16,25 +16,25 @@ class Terms(Section):
     """Each value is sound by itself. Whether they agree with each other and with the Code is for `check_terms`."""
 
     hubs: tuple[HubTerms, ...] = Field(
-        LIVE_HUBS, title="Hubs", description="An FTR runs from any one of these to any other.", max_length=40
+        default=LIVE_HUBS, title="Hubs", description="An FTR runs from any one of these to any other.", max_length=40
     )
     hub_nodes: tuple[HubNode, ...] = Field(
-        LIVE_HUB_NODES,
+        default=LIVE_HUB_NODES,
         title="Nodes and weights",
         description="A hub's weights are scaled to sum to 1. The auction's grid uses them for every hub, "
         "even one whose price is weighted by generation.",
         max_length=1000,
     )
-    products: Products = Field(Products(), title="Products", description="Every FTR is for 0.1 MW.")
+    products: Products = Field(default=Products(), title="Products", description="Every FTR is for 0.1 MW.")
     series: tuple[Series, ...] = Field(
-        LIVE_SERIES,
+        default=LIVE_SERIES,
         title="Auction calendar",
         description="Each series is held monthly. An auction that falls on a holiday moves to the next business day. "
         "Times are New Zealand's.",
         max_length=12,
     )
     offerings: tuple[Offering, ...] = Field(
-        LIVE_OFFERINGS,
+        default=LIVE_OFFERINGS,
         title="Periods on offer",
         description="Months are counted from the auction's own. A strip is the calendar quarter that holds the month, "
         "won in equal MW in each of its months. Weeks start on the 1st, 8th, 15th and 22nd; the last runs to the "
@@ -42,26 +42,26 @@ class Terms(Section):
         max_length=60,
     )
     release: tuple[ReleaseStep, ...] = Field(
-        DEFAULT_RELEASE,
+        default=DEFAULT_RELEASE,
         title="Capacity release",
         description="The share of a month's capacity that may be held after an auction, counting FTRs already sold.",
         max_length=60,
     )
-    capacity: Capacity = Field(Capacity(), title="Horizon and outage allowance")
+    capacity: Capacity = Field(default=Capacity(), title="Horizon and outage allowance")
     bipole: Bipole = Field(
-        Bipole(),
+        default=Bipole(),
         title="HVDC bipole outages",
         description="What happens in a month when both poles of the link between the islands are planned to be out.",
     )
     auction_rules: AuctionRules = Field(
-        AuctionRules(),
+        default=AuctionRules(),
         title="Auction rules",
         description="Bids are sealed. The auction maximises the value of trade that the grid can carry, and everyone "
         "pays or receives the clearing price.",
     )
-    assignments: Assignments = Field(Assignments(), title="Assignments")
-    lce: Lce = Field(Lce(), title="Loss and constraint excess")
-    settlement: Settlement = Field(Settlement(), title="Settlement timetable")
+    assignments: Assignments = Field(default=Assignments(), title="Assignments")
+    lce: Lce = Field(default=Lce(), title="Loss and constraint excess")
+    settlement: Settlement = Field(default=Settlement(), title="Settlement timetable")
 
     @property
     def price_hubs(self) -> dict[str, Hub]:

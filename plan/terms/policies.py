@@ -34,12 +34,16 @@ class LceBasis(Choice):
 
 
 class Products(Section):
-    hedge_types: tuple[HedgeType, ...] = Field(tuple(HedgeType), title="Types of FTR")
-    shapes: tuple[Shape, ...] = Field((Shape.BASELOAD,), title="Shapes")
+    hedge_types: tuple[HedgeType, ...] = Field(default=tuple(HedgeType), title="Types of FTR")
+    shapes: tuple[Shape, ...] = Field(default=(Shape.BASELOAD,), title="Shapes")
     first_peak_period: int = Field(
-        PEAK_PERIODS[0], title="First peak trading period", description="Peak is on business days only.", ge=1, le=48
+        default=PEAK_PERIODS[0],
+        title="First peak trading period",
+        description="Peak is on business days only.",
+        ge=1,
+        le=48,
     )
-    last_peak_period: int = Field(PEAK_PERIODS[-1], title="Last peak trading period", ge=1, le=48)
+    last_peak_period: int = Field(default=PEAK_PERIODS[-1], title="Last peak trading period", ge=1, le=48)
 
     @property
     def peak_periods(self) -> range:
@@ -48,17 +52,17 @@ class Products(Section):
 
 class Capacity(Section):
     horizon_months: MonthsAhead = Field(
-        26, title="Rolling horizon (months)", description="No auction offers a month further ahead than this."
+        default=26, title="Rolling horizon (months)", description="No auction offers a month further ahead than this."
     )
     announce_months: int = Field(
-        2,
+        default=2,
         title="Auctions are announced (months ahead)",
         description="Grid owners' forecasts are due one month before each auction.",
         ge=2,
         le=12,
     )
     outage_allowance_percent: Decimal = Field(
-        Decimal(10),
+        default=Decimal(10),
         title="Outage allowance (%)",
         description="Held back from every limit for unplanned outages. Planned outages are modelled one by one.",
         ge=0,
@@ -68,15 +72,15 @@ class Capacity(Section):
 
 
 class Bipole(Section):
-    policy: BipolePolicy = Field(BipolePolicy.ZERO_CAPACITY, title="Policy")
+    policy: BipolePolicy = Field(default=BipolePolicy.ZERO_CAPACITY, title="Policy")
     threshold_hours: int = Field(
-        8,
+        default=8,
         title="Planned outages count when longer than (hours)",
         description="For policies A and B. Policy C takes in outages of any length.",
         ge=0,
         le=744,
     )
-    limited_mw: int = Field(100, title="HVDC capacity under policy B (MW)", ge=0, le=10_000)
+    limited_mw: int = Field(default=100, title="HVDC capacity under policy B (MW)", ge=0, le=10_000)
 
     def hvdc_limit_mw(self, *, longest_outage_hours: float) -> int | None:
         """The most HVDC capacity on offer in a month with a planned bipole outage, or None for no special limit.
@@ -96,21 +100,21 @@ class Bipole(Section):
 
 
 class AuctionRules(Section):
-    solver: Solver = Field(Solver.CBC, title="Solver")
-    time_limit_seconds: int = Field(3600, title="Time limit for clearing (seconds)", ge=10, le=86_400)
+    solver: Solver = Field(default=Solver.CBC, title="Solver")
+    time_limit_seconds: int = Field(default=3600, title="Time limit for clearing (seconds)", ge=10, le=86_400)
     price_limit: Decimal = Field(
-        Decimal(10_000),
+        default=Decimal(10_000),
         title="Price limit ($/MWh)",
         description="No bid's price may be further from zero than this.",
         gt=0,
         le=100_000,
         decimal_places=2,
     )
-    largest_bid_mw: Decimal = Field(Decimal(2000), title="Largest bid (MW)", gt=0, le=100_000, decimal_places=1)
-    most_bids: int = Field(10_000, title="Most bids from one participant in an auction", ge=1, le=1_000_000)
-    results_business_days: int = Field(1, title="Results are due (business days after the close)", ge=0, le=5)
-    release_rule: ReleaseRule = Field(ReleaseRule.SETTLED, title="Bids are released without names once")
-    release_delay_days: int = Field(0, title="Further delay before that release (days)", ge=0, le=3660)
+    largest_bid_mw: Decimal = Field(default=Decimal(2000), title="Largest bid (MW)", gt=0, le=100_000, decimal_places=1)
+    most_bids: int = Field(default=10_000, title="Most bids from one participant in an auction", ge=1, le=1_000_000)
+    results_business_days: int = Field(default=1, title="Results are due (business days after the close)", ge=0, le=5)
+    release_rule: ReleaseRule = Field(default=ReleaseRule.SETTLED, title="Bids are released without names once")
+    release_delay_days: int = Field(default=0, title="Further delay before that release (days)", ge=0, le=3660)
 
     @property
     def price_limit_cents(self) -> Cents:
@@ -123,7 +127,7 @@ class AuctionRules(Section):
 
 class Assignments(Section):
     expiry_days: int = Field(
-        14,
+        default=14,
         title="An assignment expires after (days)",
         description="Counted from when it is proposed, unless it has been registered by then.",
         ge=1,
@@ -132,20 +136,20 @@ class Assignments(Section):
 
 
 class Lce(Section):
-    basis: LceBasis = Field(LceBasis.SCHEDULE, title="Retained to pay FTRs")
+    basis: LceBasis = Field(default=LceBasis.SCHEDULE, title="Retained to pay FTRs")
     full_block_tolerance_mw: Decimal = Field(
-        Decimal("0.0005"), title="A loss block is full within (MW)", ge=0, le=1, decimal_places=6
+        default=Decimal("0.0005"), title="A loss block is full within (MW)", ge=0, le=1, decimal_places=6
     )
 
 
 class Settlement(Section):
-    invoice_business_day: int = Field(9, title="Invoices go out on business day", ge=8, le=15)
+    invoice_business_day: int = Field(default=9, title="Invoices go out on business day", ge=8, le=15)
     payment_day: int = Field(
-        20,
+        default=20,
         title="Payment day of the month",
         description="In the month after the FTR's, or the next business day.",
         ge=1,
         le=28,
     )
-    payers_time: ClockTime = Field(time(13), title="Payers pay by")
-    payees_time: ClockTime = Field(time(16), title="Payees are paid by")
+    payers_time: ClockTime = Field(default=time(13), title="Payers pay by")
+    payees_time: ClockTime = Field(default=time(16), title="Payees are paid by")

@@ -43,11 +43,11 @@ class Series(Row):
 
     code: Code = Field(title="Series")
     name: str = Field(title="Name", min_length=1, max_length=60)
-    weekday: Weekday = Field(Weekday.THURSDAY, title="Held on the first")
+    weekday: Weekday = Field(default=Weekday.THURSDAY, title="Held on the first")
     earliest_day: int = Field(title="On or after day", ge=1, le=22)
-    opens_days_before: int = Field(0, title="Opens, business days before", ge=0, le=20)
-    opens_time: ClockTime = Field(time(12), title="Opens at")
-    closes_time: ClockTime = Field(time(16, 30), title="Closes at")
+    opens_days_before: int = Field(default=0, title="Opens, business days before", ge=0, le=20)
+    opens_time: ClockTime = Field(default=time(12), title="Opens at")
+    closes_time: ClockTime = Field(default=time(16, 30), title="Closes at")
 
     @property
     def caption(self) -> str:
@@ -58,7 +58,7 @@ class Offering(Row):
     key_fields = ("series", "kind", "first_month")
 
     series: Code = Field(title="Series")
-    kind: PeriodKind = Field(PeriodKind.MONTH, title="Periods")
+    kind: PeriodKind = Field(default=PeriodKind.MONTH, title="Periods")
     first_month: MonthsAhead = Field(title="From months ahead")
     last_month: MonthsAhead = Field(title="To months ahead")
 

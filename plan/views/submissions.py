@@ -25,7 +25,12 @@ class SubmissionForm(forms.Form):
     text = ProseField(label="Submission", rows=12, max_length=50_000)
 
 
-class MakeSubmission(VersionAction):
+class SubmissionAction(VersionAction):
+    def perform(self, **data: Any) -> Done:
+        return Done("The submission is received and published.", self.operate(**data), self.object.get_absolute_url())
+
+
+class MakeSubmission(SubmissionAction):
     title = "Make a submission"
     intro = "It is published at once under your organisation's name, and cannot be changed. You can make another."
     operation = submissions.make_submission
@@ -34,16 +39,13 @@ class MakeSubmission(VersionAction):
     def is_available(self) -> bool:
         return submissions.may_submit(user=self.actor, now=self.now, version=self.object)
 
-    def perform(self, **data: Any) -> Done:
-        return Done("The submission is received and published.", self.operate(**data), self.object.get_absolute_url())
-
 
 class ReceivedForm(SubmissionForm):
     submitter = forms.CharField(label="From", max_length=200)
     field_order = ["submitter"]
 
 
-class RecordSubmission(MakeSubmission):
+class RecordSubmission(SubmissionAction):
     title = "Record a submission"
     intro = "For one that reached you in time from someone with no account. It is published, and cannot be changed."
     button_style = "outline-primary"

@@ -15,7 +15,12 @@ class SuspensionForm(forms.Form):
     )
 
 
-class Suspend(ActionPage):
+class SuspensionAction(ActionPage):
+    def back(self) -> tuple[str, str]:
+        return SuspensionList.title, SuspensionList.url()
+
+
+class Suspend(SuspensionAction):
     title = "Suspend allocation"
     intro = (
         "From this moment no bid is taken and no auction is cleared or published, and everyone is told. "
@@ -29,24 +34,20 @@ class Suspend(ActionPage):
     def is_available(self) -> bool:
         return not Suspension.objects.filter(resumed_at=None).exists()
 
-    def back(self) -> tuple[str, str]:
-        return SuspensionList.title, SuspensionList.url()
-
 
 class ResumptionForm(forms.Form):
     reason = ProseField(label="Why allocation can resume", help_text="This is published.")
 
 
-class Resume(Suspend):
+class Resume(SuspensionAction):
     title = "Resume allocation"
     intro = "Auctions can go on from this moment, and everyone is told."
-    button_style = "primary"
     operation = suspension.resume_allocation
     form_class = ResumptionForm
     success = "Allocation has resumed."
 
     def is_available(self) -> bool:
-        return not super().is_available()
+        return Suspension.objects.filter(resumed_at=None).exists()
 
 
 class SuspensionList(ListPage):

@@ -1,8 +1,9 @@
 """Lists of versions, and the document in force."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 from django import forms
 
@@ -74,9 +75,8 @@ class StatusForm(forms.Form):
 class VersionList(KindPage, ListPage):
     title = "Versions of the {key}"
     intro = "Each is consulted on and approved by the Authority under clauses {clauses} of the Code."
-    button = "All versions"
-    roles = PUBLIC
-    actions = (StartDraft, ProposeVariation)
+    roles: ClassVar[Collection[Role]] = PUBLIC
+    actions = (StartDraft, ProposalList)
     columns = COLUMNS
     query_form = StatusForm
     search = ("version.title", "version.explanation")
@@ -92,7 +92,6 @@ class WorkList(VersionList):
     intro = "Open a version to take its next step."
     roles = (*AUTHORS, Role.AUTHORITY)
     for_author = True
-    actions = (StartDraft, ProposalList)
     empty = "There is no version yet."
     in_api = False
 
