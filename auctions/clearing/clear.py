@@ -1,12 +1,15 @@
 """Clear an auction: the one entry point for the command, the web application and the simulation."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from auctions.clearing.case import Case
+from auctions.clearing.estimate import guess_optimum
 from auctions.clearing.layout import Layout
 from auctions.clearing.limits import INTACT
 from auctions.clearing.optimise import least_revenue_prices, maximise_value
@@ -29,6 +32,8 @@ SHARE_OF_TIME_SOLVING = 0.9
 TYPICAL_ROUNDS = 8
 
 
+# One thread is as quick on these sizes, and keeps the result from depending on the number of cores.
+@threadpool_limits.wrap(limits=1, user_api="blas")
 def clear(
     case: Case,
     *,
@@ -49,8 +54,9 @@ def clear(
     binding: list[BindingLimit] = []
     groups = linked_steps(layout, steps)
     for part, market in enumerate(submarkets(layout, steps=steps, groups=groups, watch=watch)):
-        lp = WorkingLp(market, engine)
-        optimum = maximise_value(lp, on_round=partial(_report_round, watch, part, len(groups)))
+        on_round = partial(_report_round, watch, part, len(groups), count(1))
+        lp = WorkingLp(market, engine, guess_optimum(market, on_round=on_round))
+        optimum = maximise_value(lp, on_round=on_round)
         watch.report("Setting prices")
         optimum = least_revenue_prices(lp, optimum)
         watch.report("Rounding to lots")
@@ -73,10 +79,11 @@ def clear(
     return result
 
 
-def _report_round(watch: Watch, part: int, parts: int, number: int, broken: int) -> None:
+def _report_round(watch: Watch, part: int, parts: int, rounds: Iterator[int], broken: int) -> None:
+    number = next(rounds)
     fraction = SHARE_OF_TIME_SOLVING * (part + number / (number + TYPICAL_ROUNDS)) / parts
     where = f"Part {part + 1} of {parts}, round" if parts > 1 else "Round"
-    watch.report(f"{where} {number}: {broken:,} limit{'' if broken == 1 else 's'} broken", fraction=fraction)
+    watch.report(f"{where} {number}: {broken:,} broken limit{'' if broken == 1 else 's'} added", fraction=fraction)
 
 
 def _binding_limits(layout: Layout, market: Submarket, optimum: Optimum) -> list[BindingLimit]:
@@ -85,8 +92,9 @@ def _binding_limits(layout: Layout, market: Submarket, optimum: Optimum) -> list
     limits = optimum.limits[priced]
     flow_mw, limit_mw = limits.held_mw + market.loading(limits, optimum.mw), limits.held_mw + limits.room_mw
     figures = np.column_stack([flow_mw.round(6) + 0.0, limit_mw.round(6) + 0.0, shadow_price[priced]]).tolist()
+    names = np.column_stack([limits.block, limits.element, limits.contingency, limits.direction]).tolist()
     rows = []
-    for (block, element, contingency, direction), numbers in zip(limits.keys, figures, strict=True):
+    for (block, element, contingency, direction), numbers in zip(names, figures, strict=True):
         topology = layout.topologies[block]
         lost = "" if contingency == INTACT else topology.outages.names[contingency]
         way = Direction.REVERSE if direction else Direction.FORWARD

@@ -32,9 +32,9 @@ class Limits(Columns):
         return cls(numbers, numbers, numbers, numbers, np.empty((0, point_count)), np.empty(0), np.empty(0))
 
     @property
-    def keys(self) -> list[tuple[int, ...]]:
-        columns = self.block, self.element, self.contingency, self.direction
-        return list(zip(*(column.tolist() for column in columns), strict=True))
+    def keys(self) -> Indices:
+        """One number for each limit."""
+        return ((self.block << 22 | self.element) << 22 | self.contingency - INTACT) << 1 | self.direction
 
 
 def room_left(*, limit_mw: Floats, held_mw: Floats) -> Floats:

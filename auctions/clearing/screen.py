@@ -1,21 +1,23 @@
 """The simultaneous feasibility test of one block: which of its limits some awards break, or nearly break.
 
-Three sieves, each a true upper bound, keep the exact calculation to a few limits: a bound for each branch over all
-contingencies, then one for each branch and contingency, and only then the loading itself.
+Each pair of a branch and a contingency first gets a cheap upper bound on its loading, from the intact grid's loadings.
+Only the pairs that this leaves in doubt are worked out exactly.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from auctions.clearing.influence import Influence
+from auctions.clearing.influence import Influence, Pairs
 from auctions.clearing.layout import Layout, Rights
 from auctions.clearing.limits import INTACT, Limits, room_left
 from auctions.clearing.portfolio import BOTH_WAYS, Loading, Portfolio
 from auctions.clearing.steps import merge_into_steps
 from grid.network.shift_factors import Floats, Indices
 
-ENTRIES_PER_CHUNK = 100_000
+ENTRIES_PER_CHUNK = 500_000
+# A quick test works out about this many limits in each block, or one for each branch in doubt if that is more.
+QUICK_LIMITS = 600
 
 
 class Screen:
@@ -24,7 +26,6 @@ class Screen:
         self._topology = topology = layout.topologies[block]
         self._influence = influence
         self._normal_mw, self._emergency_mw = layout.ratings_mw(block)
-        # A contingency that leaves a branch's flow alone repeats the intact limit, unless its rating is the lower.
         self._derated = (self._emergency_mw < self._normal_mw[:, : len(topology.branches)]).any(axis=0)
         self._live = np.flatnonzero(layout.covers[steps.term, block])
         self._steps = steps[self._live]
@@ -41,7 +42,7 @@ class Screen:
     def suspects(self, awards: Portfolio, *, over_mw: float, thorough: bool) -> Iterator[Limits]:
         """Limits that the awards may pass by more than `over_mw`.
 
-        If `thorough`, none is missed. Otherwise each branch has only its likeliest contingency in each direction.
+        If `thorough`, none is missed. Otherwise each branch has only its likeliest contingencies.
         """
         new, held = self._intact_loading(awards), self._held_intact
         excess = new.both_ways - room_left(limit_mw=self._normal_mw, held_mw=held.both_ways)
@@ -49,49 +50,38 @@ class Screen:
         element = self._loadable[element]
         yield self._limits(element, np.full_like(element, INTACT), direction, self._topology.factors[element])
 
-        if not self._topology.outages.names:
-            return
+        # No more options are sold than are held, so together they all count as bought.
         total = Loading(new.flow + held.flow, new.width + held.width, new.width + held.width)
-        reach = self._influence.reach(np.abs(total.flow) + total.gross)
-        near = (total.both_ways[:, : len(reach)] + reach - self._emergency_mw > over_mw).any(axis=0)
-        branches = np.flatnonzero(near & (self._influence.affected | self._derated))
-        size = max(1, ENTRIES_PER_CHUNK // len(self._topology.outages.lost))
-        for start in range(0, len(branches), size):
-            yield from self._after_contingencies(branches[start : start + size], new, total, over_mw, thorough)
+        yield from self._after_contingencies(self._influence.strong, new, total, over_mw, thorough)
+        if thorough and self._topology.outages.names:
+            count = len(self._derated)
+            headroom = np.maximum(self._emergency_mw - total.both_ways[:, :count], -new.both_ways[:, :count])
+            movable = np.maximum(np.abs(total.flow) + total.gross, np.abs(new.flow) + new.gross)
+            for pairs in self._influence.weak(
+                movable_mw=movable, headroom_mw=headroom.min(axis=0) + over_mw, derated=self._derated
+            ):
+                yield from self._after_contingencies(pairs, new, total, over_mw, thorough)
 
     def _after_contingencies(
-        self, branches: Indices, new: Loading, total: Loading, over_mw: float, thorough: bool
+        self, pairs: Pairs, new: Loading, total: Loading, over_mw: float, thorough: bool
     ) -> Iterator[Limits]:
-        outages, intact = self._topology.outages, self._topology.factors
-        moved = self._influence.factors(branches)
-        sizes = np.abs(moved)
-
-        def by_contingency(by_loss: Floats) -> Floats:
-            single = len(outages.lost) == len(outages.names)
-            return by_loss if single else np.add.reduceat(by_loss, outages.starts[:-1], axis=1)
+        """A limit is broken only if the total is over the rating and the awards add to the loading."""
 
         def at_most(loading: Loading) -> Floats:
-            flow = loading.flow[branches, None] + by_contingency(moved * loading.flow[outages.lost])
-            width = loading.width[branches, None] + by_contingency(sizes * loading.gross[outages.lost])
-            return np.array([width + flow, width - flow])
+            width = loading.width[pairs.branch] + pairs.moved_size @ loading.gross
+            return width + BOTH_WAYS * (loading.flow[pairs.branch] + pairs.moved @ loading.flow)
 
-        # A limit is broken only if the total is over the rating and the awards add to the loading.
-        excess = np.minimum(at_most(total) - self._emergency_mw[:, branches, None], at_most(new))
-        excess[:, (by_contingency(sizes) == 0) & ~self._derated[branches, None]] = -np.inf
-        if thorough:
-            direction, row, contingency = np.nonzero(excess > over_mw)
-        else:
-            direction, row = np.nonzero(excess.max(axis=2) > over_mw)
-            contingency = excess[direction, row].argmax(axis=1)
-
-        size = max(1, 10 * ENTRIES_PER_CHUNK // intact.shape[1])
-        for part in (slice(start, start + size) for start in range(0, len(row), size)):
-            pair, loss = outages.losses_of(contingency[part])
-            added = moved[row[part][pair], loss, None] * intact[outages.lost[loss]]
-            if len(pair) > len(row[part]):
-                added = np.add.reduceat(added, np.flatnonzero(np.diff(pair, prepend=-1)))
-            element = branches[row[part]]
-            yield self._limits(element, contingency[part], direction[part], intact[element] + added, emergency=True)
+        excess = np.minimum(at_most(total) - self._emergency_mw.take(pairs.branch, axis=1), at_most(new))
+        direction, pair = np.divmod(np.flatnonzero(excess > over_mw), max(1, len(pairs.branch)))
+        if not thorough and len(pair) > QUICK_LIMITS:
+            chosen = _likeliest(pairs.branch[pair] * 2 + direction, excess[direction, pair])
+            direction, pair = direction[chosen], pair[chosen]
+        intact = self._topology.factors
+        size = max(1, ENTRIES_PER_CHUNK // intact.shape[1])
+        for start in range(0, len(pair), size):
+            some, ways = pair[start : start + size], direction[start : start + size]
+            factors = intact[pairs.branch[some]] + pairs.moved[some] @ intact
+            yield self._limits(pairs.branch[some], pairs.contingency[some], ways, factors, emergency=True)
 
     def _limits(
         self, element: Indices, contingency: Indices, direction: Indices, forward: Floats, *, emergency: bool = False
@@ -106,3 +96,11 @@ class Screen:
         everywhere = np.zeros((3, len(self._topology.elements)))
         everywhere[:, self._loadable] = portfolio.loading(self._loadable_factors)
         return Loading(*everywhere)
+
+
+def _likeliest(side: Indices, excess: Floats) -> Indices:
+    """The positions of the few largest excesses on each side."""
+    order = np.argsort(side - excess / (2 * np.abs(excess).max() + 1))
+    firsts = np.flatnonzero(np.diff(side[order], prepend=-1))
+    rank = np.arange(len(order)) - np.repeat(firsts, np.diff(firsts, append=len(order)))
+    return order[rank <= QUICK_LIMITS // len(firsts)]

@@ -1,9 +1,10 @@
 """Blocks that bids link together, with the steps that are bid in them. Each such set is an auction of its own."""
 
-from collections.abc import Collection, Iterator
-from functools import cache
+from collections.abc import Iterator
+from functools import cache, cached_property
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from auctions.clearing.influence import Influence
@@ -15,6 +16,9 @@ from grid.network.shift_factors import Floats, Indices
 
 # One watt: above the solvers' own tolerance, and far below anything that a meter could show.
 TOLERANCE_MW = 1e-6
+# Most broken limits are mended by mending the worst, so a round takes only so many from each block.
+LIMITS_PER_POINT = 4
+LIMITS_PER_ROUND = 200
 
 
 class Submarket:
@@ -35,6 +39,16 @@ class Submarket:
         self.worth = steps.sign * steps.price * self.share_of_hours
         self._screens = screens
 
+    @cached_property
+    def injections(self) -> sparse.csc_array:
+        """What 1 MW awarded to each obligation injects at each point in each block (those × steps)."""
+        steps = self.steps
+        flowing = ~steps.option & (steps.source != steps.sink)
+        step, block = np.nonzero(self.covers[:, self.blocks][steps.term] & flowing[:, None])
+        rows = np.concatenate([block * self.point_count + end[step] for end in (steps.source, steps.sink)])
+        values = np.concatenate([steps.sign[step], -steps.sign[step]])
+        return sparse.csc_array((values, (rows, np.tile(step, 2))), (len(self.blocks) * self.point_count, len(steps)))
+
     def use(self, limits: Limits, steps: Indices) -> Floats:
         """MW of each limit that 1 MW awarded to each of a few steps takes (limits × those steps)."""
         chosen = self.steps[steps]
@@ -53,40 +67,43 @@ class Submarket:
             loading[here] = screen.portfolio(mw).loading(limits.factors[here]).forward
         return loading
 
-    def broken(self, mw: Floats, *, known: Collection[tuple[int, ...]] = (), thorough: bool = True) -> Limits:
-        """The worst new limit that `mw` breaks on each element and direction in each block, worst first."""
+    def broken(self, mw: Floats, *, known: Indices, thorough: bool = True) -> Limits:
+        """The worst new limits that `mw` breaks in each block: at most one on each element and direction."""
         return self._worst(mw, around=mw, over_mw=TOLERANCE_MW, known=known, thorough=thorough)
 
-    def broken_and_tight(self, mw: Floats, *, optimum_mw: Floats, known: Collection[tuple[int, ...]]) -> Limits:
-        """As `broken`, but only among the limits that `optimum_mw` fills."""
-        return self._worst(mw, around=optimum_mw, over_mw=-TOLERANCE_MW, known=known, thorough=True)
+    def broken_and_full(self, mw: Floats, *, optimum_mw: Floats, known: Indices, by_mw: float) -> Limits:
+        """As `broken`, but only among the limits that `optimum_mw` fills, and only if they are passed `by_mw`."""
+        return self._worst(mw, around=optimum_mw, over_mw=-TOLERANCE_MW, known=known, thorough=True, by_mw=by_mw)
 
     def _worst(
-        self, mw: Floats, *, around: Floats, over_mw: float, known: Collection[tuple[int, ...]], thorough: bool
+        self, mw: Floats, *, around: Floats, over_mw: float, known: Indices, thorough: bool, by_mw: float = 0
     ) -> Limits:
-        found, excesses = [Limits.none(point_count=self.point_count)], [np.empty(0)]
+        chosen = []
         for screen in self._screens.values():
+            found, depths = [Limits.none(point_count=self.point_count)], [np.empty(0)]
             awards = screen.portfolio(mw)
             reference = awards if around is mw else screen.portfolio(around)
             for limits in screen.suspects(reference, over_mw=over_mw, thorough=thorough):
                 self.watch.tick()
-                excess = awards.loading(limits.factors).forward - limits.room_mw
+                excess = awards.loading(limits.factors).forward - limits.room_mw - by_mw
                 if reference is not awards:
                     excess[reference.loading(limits.factors).forward - limits.room_mw <= over_mw] = 0
                 rows = np.flatnonzero(excess > TOLERANCE_MW)
-                rows = rows[np.array([key not in known for key in limits[rows].keys], dtype=bool)]
-                rows = rows[_worst_on_each_element(limits[rows], excess[rows])]
-                found.append(limits[rows])
-                excesses.append(excess[rows])
-        limits = Limits.join(found)
-        return limits[_worst_on_each_element(limits, np.concatenate(excesses))]
+                if len(rows) and len(rows := rows[~np.isin(limits.keys[rows], known)]):
+                    # The MW that must be cut from the path that loads the limit most.
+                    depth = excess[rows] / np.ptp(limits.factors[rows].T.copy(), axis=0)
+                    worst = self._deepest(limits[rows], depth)
+                    found.append(limits[rows[worst]])
+                    depths.append(depth[worst])
+            limits = Limits.join(found)
+            chosen.append(limits[self._deepest(limits, np.concatenate(depths))])
+        return Limits.join(chosen)
 
-
-def _worst_on_each_element(limits: Limits, excess: Floats) -> Indices:
-    # Rounding lets equal limits tie, so that the intact grid, and then the first name, is chosen.
-    order = np.lexsort((limits.element, limits.contingency, -excess.round(8)))
-    side = (limits.element * 2 + limits.direction) * (limits.block.max(initial=0) + 1) + limits.block
-    return order[np.sort(np.unique(side[order], return_index=True)[1])]
+    def _deepest(self, limits: Limits, depth: Floats) -> Indices:
+        # Rounding lets equal limits tie, so that the intact grid, and then the first name, is chosen.
+        order = np.lexsort((limits.element, limits.contingency, -depth.round(7)))
+        first_on_side = np.sort(np.unique((limits.element * 2 + limits.direction)[order], return_index=True)[1])
+        return order[first_on_side[: min(LIMITS_PER_POINT * self.point_count, LIMITS_PER_ROUND)]]
 
 
 def linked_steps(layout: Layout, steps: Rights) -> list[Indices]:

@@ -1,6 +1,8 @@
 """Check any program's result against its case, without solving anything."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +24,7 @@ from auctions.clearing.proof.feasibility import worst_overloads
 from auctions.clearing.proof.lists import left_out_faults, price_list_faults
 from auctions.clearing.result import Result
 from auctions.clearing.validation import checked_layout
-from grid.network.shift_factors import Floats
+from grid.network.shift_factors import Flags, Floats
 from market.money import LOTS_PER_MW
 
 # Far above any real figure, and small enough that no product or sum of them overflows.
@@ -57,19 +59,20 @@ def find_faults(layout: Layout, result: Result, *, tick: Callable[[], None]) -> 
     ]
 
 
+def _figures(rows: Sequence[tuple[Any, ...]]) -> Floats:
+    """The last three columns."""
+    return np.array([np.fromiter(map(itemgetter(column), rows), float) for column in (-3, -2, -1)])
+
+
 def _non_numbers(result: Result) -> Iterator[Fault]:
-    def unusable(rows: list[tuple[float, ...]]) -> Floats:
-        return ~(np.abs(np.array(rows, dtype=float).reshape(-1, 3)) < LARGEST_NUMBER).all(axis=1)
+    def unusable(rows: Sequence[tuple[Any, ...]]) -> Flags:
+        return ~(np.abs(_figures(rows)) < LARGEST_NUMBER).all(axis=0)
 
     awards, binding, cause = result.awards, result.binding, "has a figure that is not a usable number"
-    yield from faults_where(
-        Check.NUMBERS, unusable([a[1:] for a in awards]), lambda at: f"bid {awards[at].bid} {cause}"
-    )
-    yield from faults_where(
-        Check.NUMBERS, unusable([row[4:] for row in binding]), lambda at: f"the limit on {binding[at].element} {cause}"
-    )
+    yield from faults_where(Check.NUMBERS, unusable(awards), lambda at: f"bid {awards[at].bid} {cause}")
+    yield from faults_where(Check.NUMBERS, unusable(binding), lambda at: f"the limit on {binding[at].element} {cause}")
     summary = [(result.value, result.awarded_value, result.revenue)]
-    yield from faults_where(Check.NUMBERS, unusable(list(summary)), lambda _: f"the summary {cause}")
+    yield from faults_where(Check.NUMBERS, unusable(summary), lambda _: f"the summary {cause}")
 
 
 class _Audit:
@@ -79,8 +82,8 @@ class _Audit:
         self._layout, self._result, self._tick = layout, result, tick
         self._bids = bids = layout.bids
         by_bid = {award.bid: award for award in result.awards}
-        figures = np.array([by_bid[bid.number][1:] for bid in layout.case.bids], dtype=float).reshape(-1, 3)
-        self.optimal_mw, self.awarded_mw, self._published_price = figures.T.copy()
+        in_order = [by_bid[bid.number] for bid in layout.case.bids]
+        self.optimal_mw, self.awarded_mw, self._published_price = _figures(in_order)
         self.certificate = Certificate(layout, result.binding)
         self._price = self.certificate.prices(bids)
         self._signed_hours = bids.sign * layout.term_hours[bids.term]

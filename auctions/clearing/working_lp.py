@@ -1,15 +1,19 @@
-"""The part of a submarket's LP that the solver is given: the limits and the options that have mattered so far.
+"""The part of a submarket's LP that the solver is given: the limits that have mattered, and the steps in doubt.
 
-The columns are the steps and a free injection for each block and point. The first rows make each injection the sum of
-its obligations, so that a limit's row needs one entry for each point, not one for each obligation. An option has its
-own entry in every limit that it loads, so it is left out, at zero, until prices show that it would win.
+The columns are those steps, the *bundle*, and a free injection for each block and point. The first rows make each
+injection the sum of its obligations, so that a limit's row needs one entry for each point and each option, and none
+for obligations.
+
+A step that is left out rests at nothing or at all that it asks. Those that rest at all are the bundle. It can be scaled
+down as a whole, so the LP has a solution even when they have been guessed wrongly.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from auctions.clearing.estimate import Guess
 from auctions.clearing.limits import Limits
 from auctions.clearing.solvers.interface import Basis, Program, Solver
 from auctions.clearing.submarket import Submarket
@@ -30,92 +34,66 @@ class Optimum:
 class WorkingLp:
     """Keeps the basis through every change, so that each solve starts where the last ended."""
 
-    def __init__(self, market: Submarket, solver: Solver) -> None:
+    def __init__(self, market: Submarket, solver: Solver, guess: Guess) -> None:
         self.market = market
         self._solver = solver
-        steps = market.steps
-        self.lower_mw, self.upper_mw = np.zeros(len(steps)), steps.mw
-        self.limits = Limits.none(point_count=market.point_count)
-        self._balances = _balance_rows(market)
-        injections = self._balances.shape[0]
-        self._included = np.concatenate([~steps.option | (steps.sign < 0), np.ones(injections, dtype=bool)])
-        self._basis = Basis(
-            column_is_basic=np.arange(len(self._included)) >= len(steps),
-            column_at_upper=np.concatenate([market.worth > 0, np.zeros(injections, dtype=bool)]) & self._included,
-            row_is_basic=np.zeros(injections, dtype=bool),
-        )
+        self.limits, self.limit_is_slack = guess.limits, np.ones(len(guess.limits), dtype=bool)
+        self.lower_mw, self.upper_mw = np.zeros(len(market.steps)), market.steps.mw
+        self.has_step, self._step_is_basic = guess.in_doubt, np.zeros(len(market.steps), dtype=bool)
+        self.step_at_upper = np.where(guess.in_doubt, market.worth > 0, guess.wins)
+        count = market.injections.shape[0]
+        # For the bundle and the injections, and for the rows that define the injections.
+        self._other_is_basic, self._balance_is_basic = np.arange(1 + count) > 0, np.zeros(count, dtype=bool)
 
-    @property
-    def has_step(self) -> Flags:
-        return self._included[: len(self.market.steps)]
+    def add(self, *, limits: Limits, steps: Flags) -> None:
+        self.limit_is_slack = np.concatenate([self.limit_is_slack, np.ones(len(limits), dtype=bool)])
+        self.limits = Limits.join([self.limits, limits])
+        self.has_step = self.has_step | steps
 
-    @property
-    def step_is_basic(self) -> Flags:
-        return self._basis.column_is_basic[: len(self.market.steps)]
-
-    @property
-    def limit_is_slack(self) -> Flags:
-        return self._basis.row_is_basic[self._balances.shape[0] :]
-
-    def change_limits(self, *, keep: Flags, add: Limits) -> None:
-        """Only a slack limit may go."""
-        is_basic = (
-            self._basis.row_is_basic[: self._balances.shape[0]],
-            self.limit_is_slack[keep],
-            np.ones(len(add), bool),
-        )
-        self._basis = replace(self._basis, row_is_basic=np.concatenate(is_basic))
-        self.limits = Limits.join([self.limits[keep], add])
-
-    def change_options(self, *, drop: Indices, add: Indices) -> None:
-        """Only an option that rests at zero may go."""
-        self._included[drop], self._included[add] = False, True
+    def drop_limits(self, slack: Flags) -> None:
+        self.limits, self.limit_is_slack = self.limits[~slack], self.limit_is_slack[~slack]
 
     def solve(self, *, extra_room_mw: float = 0) -> Optimum:
-        market, columns, basis = self.market, np.flatnonzero(self._included), self._basis
-        injections = self._balances.shape[0]
-        free = np.full(injections, np.inf)
+        market, steps, count = self.market, np.flatnonzero(self.has_step), len(self._balance_is_basic)
+        resting_mw = np.where(self.step_at_upper & ~self.has_step, self.upper_mw, 0)
+        bundle_mw = max(resting_mw.sum(), 1)
+        mix, free = resting_mw / bundle_mw, np.full(count, np.inf)
+        balances = [market.injections[:, steps], (market.injections @ mix)[:, None], -sparse.eye_array(count)]
         program = Program(
-            cost=np.concatenate([-market.worth, np.zeros(injections)])[columns],
-            lower=np.concatenate([self.lower_mw, -free])[columns],
-            upper=np.concatenate([self.upper_mw, free])[columns],
-            matrix=sparse.vstack([self._balances[:, columns], self._limit_rows(columns)], format="csr"),
-            bound=np.concatenate([np.zeros(injections), self.limits.room_mw + extra_room_mw]),
-            equalities=injections,
-            start=Basis(basis.column_is_basic[columns], basis.column_at_upper[columns], basis.row_is_basic),
+            cost=np.concatenate([-market.worth[steps], [-market.worth @ mix], np.zeros(count)]),
+            lower=np.concatenate([self.lower_mw[steps], [0], -free]),
+            upper=np.concatenate([self.upper_mw[steps], [bundle_mw], free]),
+            matrix=sparse.vstack([sparse.hstack(balances, format="csr"), self._limit_rows(steps, mix)], format="csr"),
+            bound=np.concatenate([np.zeros(count), self.limits.room_mw + extra_room_mw]),
+            equalities=count,
+            start=Basis(
+                column_is_basic=np.concatenate([self._step_is_basic[steps], self._other_is_basic]),
+                column_at_upper=np.concatenate([self.step_at_upper[steps], np.arange(1 + count) == 0]),
+                row_is_basic=np.concatenate([self._balance_is_basic, self.limit_is_slack]),
+            ),
         )
         solution = self._solver.solve(program, market.watch)
-        basis.column_is_basic[columns] = solution.basis.column_is_basic
-        basis.column_at_upper[columns] = solution.basis.column_at_upper
-        self._basis = replace(basis, row_is_basic=solution.basis.row_is_basic)
-        values = np.zeros(len(self._included))
-        values[columns] = solution.values
-        shadow_price = np.maximum(-solution.duals[injections:], 0)
-        gain = market.worth - market.cost(self.limits, shadow_price, market.steps)
-        mw = np.clip(values[: len(market.steps)], self.lower_mw, self.upper_mw)
-        return Optimum(mw, self.limits, shadow_price, gain)
+        self._step_is_basic[steps], self._other_is_basic = np.split(solution.basis.column_is_basic, [len(steps)])
+        self.step_at_upper[steps] = solution.basis.column_at_upper[: len(steps)]
+        self._balance_is_basic, self.limit_is_slack = np.split(solution.basis.row_is_basic, [count])
 
-    def _limit_rows(self, columns: Indices) -> sparse.csr_array:
+        mw = resting_mw * (solution.values[len(steps)] / bundle_mw)
+        mw[steps] = solution.values[: len(steps)]
+        shadow_price = np.maximum(-solution.duals[count:], 0)
+        gain = market.worth - market.cost(self.limits, shadow_price, market.steps)
+        return Optimum(np.clip(mw, self.lower_mw, self.upper_mw), self.limits, shadow_price, gain)
+
+    def _limit_rows(self, steps: Indices, mix: Floats) -> sparse.csr_array:
         market, limits = self.market, self.limits
-        options = np.flatnonzero(self.has_step & market.steps.option)
+        options = np.flatnonzero(market.steps.option[steps])
+        on_bundle = market.loading(limits, mix * market.steps.option)
         # Injections add up to zero, so a constant can be taken off a row. The median leaves the most zeros.
         on_points = limits.factors - np.sort(limits.factors, axis=1)[:, [market.point_count // 2]]
-        values = np.hstack([market.use(limits, options), on_points])
-        first_point = len(columns) - self._balances.shape[0]
-        place = np.concatenate([np.searchsorted(columns, options), first_point + np.arange(market.point_count)])
+        values = np.hstack([market.use(limits, steps[options]), on_bundle[:, None], on_points])
+        place = np.concatenate([options, len(steps) + np.arange(1 + market.point_count)])
         row, entry = np.nonzero(np.abs(values) > NEGLIGIBLE_FACTOR)
         block_offset = np.searchsorted(market.blocks, limits.block) * market.point_count
-        column = place[entry] + np.where(entry < len(options), 0, block_offset[row])
+        column = place[entry] + np.where(entry <= len(options), 0, block_offset[row])
         starts = np.searchsorted(row, np.arange(len(limits) + 1))
-        return sparse.csr_array((values[row, entry], column, starts), shape=(len(limits), len(columns)))
-
-
-def _balance_rows(market: Submarket) -> sparse.csr_array:
-    """For each block and point: obligations from it, less obligations to it, less its injection."""
-    steps, count = market.steps, len(market.blocks) * market.point_count
-    flowing = ~steps.option & (steps.source != steps.sink)
-    step, block = np.nonzero(market.covers[:, market.blocks][steps.term] & flowing[:, None])
-    rows = [block * market.point_count + steps.source[step], block * market.point_count + steps.sink[step]]
-    values = np.concatenate([steps.sign[step], -steps.sign[step]])
-    flows = sparse.csr_array((values, (np.concatenate(rows), np.tile(step, 2))), shape=(count, len(steps)))
-    return sparse.hstack([flows, -sparse.eye_array(count)], format="csr")
+        shape = len(limits), len(steps) + len(self._other_is_basic)
+        return sparse.csr_array((values[row, entry], column, starts), shape=shape)

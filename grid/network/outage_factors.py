@@ -11,14 +11,16 @@ from grid.network.shift_factors import Floats, Indices, ShiftFactors, SingularGr
 
 # Contingencies are worked a few at a time, so that no array is branches × contingencies.
 ENTRIES_PER_CHUNK = 250_000
+MOST_PER_CHUNK = 256
 SINGULAR_OUTAGE = 1e-10
 
 
 class OutageFactors:
     """Factors for every contingency that applies: one that loses a branch in service and separates no traded buses.
 
-    Each branch that a contingency loses is one *loss*, and a contingency's losses are numbered from `starts[c]` up to
-    `starts[c + 1]`. After contingency `c`, with `flow` the flows on the intact grid, branch `b` carries
+    Each branch that a contingency loses is one *loss*, unless it is the last link to untraded buses, which carries
+    nothing. A contingency's losses, of which there may be none, are numbered from `starts[c]` up to `starts[c + 1]`.
+    After contingency `c`, with `flow` the flows on the intact grid, branch `b` carries
 
         flow[b] + Σ factor[b, loss] × flow[lost[loss]]   over the losses of c.
     """
@@ -28,19 +30,17 @@ class OutageFactors:
         applying = {name: branches for name, branches in removable.items() if branches is not None}
         self.names = tuple(applying)
         self.left_out = tuple(name for name in removable if name not in applying)
-        sizes = [len(contingencies[name]) for name in self.names]
-        self.starts = np.cumsum([0, *sizes])
-        self.lost = np.array([branch for name in self.names for branch in contingencies[name]], dtype=np.intp)
+        sizes = np.array([len(branches) for branches in applying.values()], dtype=np.intp)
+        self.starts = np.concatenate([[0], np.cumsum(sizes)])
+        self.lost = np.array([branch for branches in applying.values() for branch in branches], dtype=np.intp)
         self.contingency_of = np.repeat(np.arange(len(sizes)), sizes)
         self._shift = shift
-        # A last link to untraded buses carries nothing, so its loss moves nothing.
-        moves_flow = [branch in applying[name] for name in self.names for branch in contingencies[name]]
-        self._transfers = sparse.csc_array(shift.incidence[self.lost].T.multiply(np.array(moves_flow, dtype=float)))
+        self._transfers = shift.incidence[self.lost].T
         self._gains: dict[int, sparse.csr_array] = {}
 
     def chunks(self) -> Iterator[tuple[slice, slice, Floats]]:
         """A run of contingencies, their losses, and the factors (branches × those losses), until all are done."""
-        size = max(32, ENTRIES_PER_CHUNK // max(1, self._shift.incidence.shape[0]))
+        size = min(max(32, ENTRIES_PER_CHUNK // max(1, self._shift.incidence.shape[0])), MOST_PER_CHUNK)
         for first in range(0, len(self.names), size):
             contingencies = slice(first, min(first + size, len(self.names)))
             losses = slice(self.starts[first], self.starts[contingencies.stop])
@@ -62,7 +62,7 @@ class OutageFactors:
 
     @cached_property
     def _scaled_transfers(self) -> sparse.csc_array:
-        if not self.names:
+        if not len(self.lost):
             return self._transfers
         if sum(gain.shape[0] for gain in self._gains.values()) < len(self.lost):
             for _ in self.chunks():
@@ -76,8 +76,8 @@ class OutageFactors:
         """
         starts = self.starts[contingencies.start : contingencies.stop + 1] - self.starts[contingencies.start]
         sizes = np.diff(starts)
-        rows, columns, values = [], [], []
-        for size in np.unique(sizes):
+        rows, columns, values = [np.empty(0, np.intp)], [np.empty(0, np.intp)], [np.empty(0)]
+        for size in np.unique(sizes[sizes > 0]):
             members = np.flatnonzero(sizes == size)
             losses = starts[members, None] + np.arange(size)
             row, column = np.broadcast_arrays(losses[:, :, None], losses[:, None, :])
@@ -88,11 +88,12 @@ class OutageFactors:
             rows.append(row.ravel())
             columns.append(column.ravel())
             values.append(np.linalg.inv(remainder).ravel())
-        return sparse.csr_array((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))))
+        places = np.concatenate(rows), np.concatenate(columns)
+        return sparse.csr_array((np.concatenate(values), places), shape=among_lost.shape)
 
     def _silence_lost(self, factors: Floats, branches: Indices, losses: slice) -> Floats:
         """A lost branch carries nothing: its factor is −1 for its own loss, and 0 for the contingency's others."""
-        own = losses.start + np.flatnonzero(np.isin(self.lost[losses], branches))
+        own = losses.start + np.flatnonzero(np.isin(self.lost[losses], branches, kind="table"))
         rows = np.searchsorted(branches, self.lost[own])
         which, fellows = self.losses_of(self.contingency_of[own])
         factors[rows[which], fellows - losses.start] = 0

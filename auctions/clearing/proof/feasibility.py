@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from auctions.clearing.layout import Layout, Rights
 from auctions.clearing.result import Direction
@@ -35,22 +34,21 @@ class Position:
 
     def __init__(self, layout: Layout, *, block: int, rights: Rights, mw: Floats) -> None:
         live = layout.covers[rights.term, block] & (mw != 0)
-        size = len(layout.point_index)
-        obligations, options = (
-            sparse.csr_array((rights.sign[kind] * mw[kind], (rights.source[kind], rights.sink[kind])), (size, size))
-            for kind in (live & ~rights.option, live & rights.option)
-        )
-        self._net_mw = obligations.sum(axis=1) - obligations.sum(axis=0)
-        self._options = options.tocoo()
+        size, signed_mw = len(layout.point_index), rights.sign * mw
+        firm, options = np.flatnonzero(live & ~rights.option), np.flatnonzero(live & rights.option)
+        sent, received = (np.bincount(end[firm], signed_mw[firm], size) for end in (rights.source, rights.sink))
+        self._net_mw = sent - received
+        paths, path_of = np.unique(rights.sink[options] * size + rights.source[options], return_inverse=True)
+        self._sink, self._source = np.divmod(paths, max(1, size))
+        self._option_mw = np.bincount(path_of, signed_mw[options])
 
     def flows(self, factors: Floats) -> Flows:
-        options, firm = self._options, factors @ self._net_mw
-        sums = np.zeros((2, 2, len(factors)))
-        weights = np.array([options.data, np.abs(options.data)])
-        size = max(16, ENTRIES_PER_CHUNK // max(1, options.nnz))
+        firm, sums = factors @ self._net_mw, np.zeros((2, 2, len(factors)))
+        weights = np.array([self._option_mw, np.abs(self._option_mw)])
+        size = max(16, ENTRIES_PER_CHUNK // max(1, len(self._source)))
         for start in range(0, len(factors), size):
             by_point = factors[start : start + size].T.copy()
-            each = by_point[options.row] - by_point[options.col]
+            each = by_point[self._source] - by_point[self._sink]
             sums[0, :, start : start + size] = weights @ np.maximum(each, 0)
             sums[1, :, start : start + size] = -weights @ np.minimum(each, 0)
         return Flows(np.array([firm, -firm]) + sums[:, 0], firm, sums[0, 1] + sums[1, 1])
@@ -82,10 +80,10 @@ class _Chunk:
         self.lost = topology.outages.lost[losses]
         self.starts = topology.outages.starts[contingencies.start : contingencies.stop + 1] - losses.start
         self.moved, self.sizes = moved, np.abs(moved)
+        counts = np.diff(self.starts)
+        # For each loss: which contingency it is part of, and how many losses that has.
+        self.part_of, self.fellows = np.repeat(np.eye(len(counts)), counts, axis=0), np.repeat(counts, counts)
         self._intact = topology.factors
-
-    def summed(self, by_loss: Floats) -> Floats:
-        return by_loss if len(self.lost) == len(self.names) else np.add.reduceat(by_loss, self.starts[:-1], axis=1)
 
     def factors(self, branch: Indices, contingency: Indices) -> Floats:
         factors = self._intact[branch]
@@ -119,19 +117,23 @@ class _Trial:
         """Since |max(0, a + b) − max(0, a)| ≤ |b|, a contingency adds at most |factor| × the options' flows on each
         lost branch, beside the exact change in the obligations' flow. Only what that bound leaves is worked out."""
         total, new = self._total_flows, self._new_flows
-        spare = self._emergency_mw + over_mw - total.loading[:, : len(chunk.moved)]
-        movable = np.abs(total.firm[chunk.lost]) + total.optional[chunk.lost]
-        rows = np.flatnonzero(chunk.sizes @ movable > spare.min(axis=0))
+        # Awards overload a limit only if they add to its loading, and the total is then over the rating.
+        under_rating = self._emergency_mw + over_mw - total.loading[:, : len(chunk.moved)]
+        under_nothing = over_mw - new.loading[:, : len(chunk.moved)]
+        spare = np.maximum(under_rating, under_nothing).min(axis=0)
+        movable = np.maximum(*(np.abs(flows.firm[chunk.lost]) + flows.optional[chunk.lost] for flows in (total, new)))
+        rows = np.flatnonzero(chunk.sizes @ movable > spare)
+        rows = rows[(chunk.sizes[rows] * (movable * chunk.fellows)).max(axis=1, initial=0) > spare[rows]]
+        if not len(rows):
+            return
         moved, sizes = chunk.moved[rows], chunk.sizes[rows]
 
         def may_rise_by(flows: Flows, allowed: Floats) -> Floats:
-            firm, optional = (
-                chunk.summed(moved * flows.firm[chunk.lost]),
-                chunk.summed(sizes * flows.optional[chunk.lost]),
-            )
+            firm = (moved * flows.firm[chunk.lost]) @ chunk.part_of
+            optional = (sizes * flows.optional[chunk.lost]) @ chunk.part_of
             return np.array([optional + firm, optional - firm]) > allowed[:, rows, None]
 
-        row, contingency = np.nonzero((may_rise_by(total, spare) & may_rise_by(new, over_mw - new.loading)).any(axis=0))
+        row, contingency = np.nonzero((may_rise_by(total, under_rating) & may_rise_by(new, under_nothing)).any(axis=0))
         size = max(1, 10 * ENTRIES_PER_CHUNK // max(1, len(self._topology.points)))
         for start in range(0, len(row), size):
             branch, after = rows[row[start : start + size]], contingency[start : start + size]
