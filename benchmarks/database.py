@@ -1,5 +1,6 @@
 """An empty market for a benchmark: on SQLite, or on the PostgreSQL server that DATABASE_URL names."""
 
+import logging
 import os
 import tempfile
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ def scratch_market() -> Iterator[Path]:
             FTR_SITE_URL="http://localhost",
         )
         django.setup()
+        logging.disable(logging.INFO)  # a line for each request
         is_sqlite = connection.vendor == "sqlite"
         connection.settings_dict["TEST"]["NAME"] = f"{folder}/db" if is_sqlite else f"ftr_benchmark_{os.getpid()}"
         own_name = connection.settings_dict["NAME"]

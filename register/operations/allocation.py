@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from market.bulk import insert_all
 from market.calendar import month_start, trading_date
 from market.errors import Refusal
 from market.models import Organisation
@@ -15,6 +16,8 @@ from register.models import Commitment, Entry, Holding
 from register.models.products import product_fields
 from register.operations import entries
 from register.queries.holdings import unsettled
+
+BATCH = 2000  # keys in one statement
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +97,8 @@ def commit_offers(*, holder: Organisation, offers: Sequence[Offer]) -> None:
     held: dict[Product, list[Holding]] = defaultdict(list)
     for holding in unsettled().filter(holder=holder, lots__gt=0, month__in={offer.product.month for offer in offers}):
         held[holding.product].append(holding)
-    commitments, causes = [], {}
+    commitments: list[Commitment] = []
+    causes: dict[str, str] = {}
     for offer in sorted(offers, key=lambda offer: offer.holding_id is None):  # named holdings have no other choice
         holdings = [holding for holding in held[offer.product] if offer.holding_id in (None, holding.pk)]
         if cause := _shortage(offer, holdings):
@@ -108,7 +112,7 @@ def commit_offers(*, holder: Organisation, offers: Sequence[Offer]) -> None:
                 wanted -= lots
     if causes:
         raise NotHeld(causes)
-    Commitment.objects.bulk_create(commitments, batch_size=entries.BATCH)
+    insert_all(commitments)
     entries.commit_lots(_by_holding(commitments, sign=1))
 
 
@@ -173,14 +177,14 @@ def _about(auction_name: str, deal: Award | Sale) -> dict[str, object]:
 
 def _commitments(references: Collection[str]) -> list[Commitment]:
     names = sorted(set(references))
-    batches = (names[start : start + entries.BATCH] for start in range(0, len(names), entries.BATCH))
+    batches = (names[start : start + BATCH] for start in range(0, len(names), BATCH))
     commitments = Commitment.objects.select_related("holding").order_by("pk")
     return [commitment for batch in batches for commitment in commitments.filter(reference__in=batch)]
 
 
 def _release(commitments: Sequence[Commitment]) -> None:
-    for start in range(0, len(commitments), entries.BATCH):
-        batch = commitments[start : start + entries.BATCH]
+    for start in range(0, len(commitments), BATCH):
+        batch = commitments[start : start + BATCH]
         Commitment.objects.filter(pk__in=[commitment.pk for commitment in batch]).delete()
         entries.commit_lots(_by_holding(batch, sign=-1))
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import F, Max
 
+from market.bulk import insert_all
 from market.calendar import trading_date
 from market.errors import Refusal
 from market.formats import format_month
@@ -14,8 +15,6 @@ from market.money import Lots
 from market.transactions import step
 from register.models import Entry, Holding, SettledMonth
 from register.models.holdings import STATE_FIELDS
-
-BATCH = 2000
 
 
 def next_id() -> int:
@@ -57,8 +56,8 @@ def store(entries: Sequence[Entry]) -> None:
     require_unsettled(holding.month for holding in holdings)
     new = [holding for holding in holdings if holding._state.adding]
     changed = [holding for holding in holdings if not holding._state.adding]
-    Holding.objects.bulk_create(new, batch_size=BATCH)
-    Entry.objects.bulk_create(entries, batch_size=BATCH)
+    insert_all(new)
+    insert_all(entries)
     for holding in changed:
         holding.save(update_fields=STATE_FIELDS)
 

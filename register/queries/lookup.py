@@ -86,8 +86,8 @@ def holders() -> QuerySet[Organisation]:
 
 def accounts(organisations: QuerySet[Organisation]) -> list[Account]:
     summed = unsettled().filter(holder__in=organisations).order_by().values("holder").annotate(**TOTALS)
-    totals = {row["holder"]: {name: row[name] for name in TOTALS} for row in summed}
-    return [Account(holder, **totals.get(holder.pk, {})) for holder in organisations]
+    totals = {holder_id: figures for holder_id, *figures in summed.values_list("holder", *TOTALS)}
+    return [Account(holder, *totals.get(holder.pk, ())) for holder in organisations]
 
 
 def totals_by_month(holder: Organisation) -> QuerySet[Any]:

@@ -46,7 +46,7 @@ MONEY: Columns = (
 )
 
 
-class AboutOwnHolding(Page):
+class AboutOwnHolding(ActionPage):
     facts = (*common.HOLDING, common.MW, Mw("free_mw", "Free MW", source="free_lots"), common.PRICE, common.COST)
 
     def scope(self) -> QuerySet[Holding]:
@@ -76,7 +76,7 @@ class AssignmentForm(forms.Form):
     )
 
 
-class DrawUp(AboutOwnHolding, ActionPage):
+class DrawUp(AboutOwnHolding):
     title = "Assign to another participant"
     intro = "This fills in Form 1 and sets the MW aside. Both sides' signatories sign it; the FTR manager registers it."
     button = "Assign"

@@ -12,7 +12,7 @@ from market.calendar import trading_date
 from market.formats import format_day
 from market.roles import PUBLIC
 from market.tables import csv_chunks
-from market.web import DownloadPage, File, ListPage, Page
+from market.web import DownloadPage, File, ListPage
 from market.web.columns import Dollars, Id, Instant, Integer
 from market.web.fields import DayField, MonthField
 from market.web.filters import MonthFilter
@@ -92,7 +92,7 @@ class RegisterList(ListPage):
     intro = "Every holding of FTRs, who holds it and what it costs (clause 13.247), now or as at any past day."
     roles = PUBLIC
     query_form = RegisterQuery
-    actions: tuple[type[Page], ...] = (Export,)
+    actions = (Export,)
     empty = "No FTRs are held yet. They appear here when an auction is published."
     columns = (
         Id("ftr_id", "FTR", link=True),

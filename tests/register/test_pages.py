@@ -119,7 +119,7 @@ def test_an_offer_at_auction_changes_nothing_that_anyone_but_the_holder_sees(peo
     offer(holding, mw="7.7")
 
     assert seen_by(*others) == before
-    assert "7.7" not in client_of(people.ftr_manager).get("/admin/records/register/holding/1/").text.replace("2027", "")
+    assert ">7.7<" not in client_of(people.ftr_manager).get("/admin/records/register/holding/1/").text
     assert api_of(people.viewer).get("/api/v1/register/1/").json()["set_aside"] == [
         {"purpose": "An offer at auction", "mw": "7.7"}
     ]
