@@ -20,7 +20,6 @@ FEW_STEPS = 400
 STEPS_PER_LIMIT = 6
 MOST_ROUNDS = 40
 NARROWING = 0.35
-NEARLY_FULL = 0.95
 SAMPLED_OPTIONS = 500
 SMALLEST_BAND = 0.001
 
@@ -39,16 +38,16 @@ def guess_optimum(market: Submarket, *, on_round: Callable[[int], None]) -> Gues
     limits, price, gain = Limits.none(point_count=market.point_count), np.zeros(0), market.worth
     if len(steps) <= FEW_STEPS:
         return Guess(limits, wins=gain > 0, in_doubt=np.ones(len(steps), dtype=bool))
-    width, damping = float(np.median(np.abs(steps.price))) * 0.7 + SMALLEST_BAND, 0.01
+    width, damping = 1.1 * np.sort(np.abs(steps.price))[int(0.7 * len(steps))] + SMALLEST_BAND, 0.01
     for _ in range(MOST_ROUNDS):
         band = width * market.share_of_hours
         mw = _demand(steps.mw, gain, band)
         broken = market.broken(mw, known=limits.keys, thorough=False)
         on_round(len(broken))
         limits, price = Limits.join([limits, broken]), np.concatenate([price, np.zeros(len(broken))])
-        spare_mw = limits.room_mw - market.loading(limits, mw)
-        keep = (price > 0) | (spare_mw <= (1 - NEARLY_FULL) * (limits.room_mw + limits.held_mw))
-        limits, price, spare_mw = limits[keep], price[keep], spare_mw[keep]
+        added_mw = market.loading(limits, mw)
+        keep = (price > 0) | limits.nearly_full(added_mw)
+        limits, price, spare_mw = limits[keep], price[keep], (limits.room_mw - added_mw)[keep]
 
         slope = np.where(np.abs(gain) < band, steps.mw / (2 * band), 0)
         move = _newton_move(_curvature(market, limits, slope, damping=damping), spare_mw=spare_mw, price=price)
@@ -60,7 +59,11 @@ def guess_optimum(market: Submarket, *, on_round: Callable[[int], None]) -> Gues
         swing = np.sort(length * np.abs(dearer) / band)[int(0.99 * len(steps))]
         count = min(FEW_STEPS + STEPS_PER_LIMIT * np.count_nonzero(price), len(steps)) - 1
         narrowest = np.partition(np.abs(gain) / market.share_of_hours, count)[count] + SMALLEST_BAND
-        if length > 0.3 and swing < 1:
+        if len(limits) > len(market.blocks) * (3 * market.point_count + 100):
+            break  # far more than can bind: the guess is not settling
+        if swing > 10:
+            width *= swing / 10
+        elif length > 0.3 and swing < 1:
             if width <= 1.2 * narrowest and swing < 0.4 and len(broken) <= len(limits) * 0.05:
                 break
             width = max(NARROWING * width, min(narrowest, width))
@@ -83,7 +86,7 @@ def _curvature(market: Submarket, limits: Limits, slope: Floats, *, damping: flo
     responses = market.injections.multiply(slope) @ market.injections.T
     curvature = by_option @ by_option.T + by_injection.T @ (responses @ by_injection)
     # Limits that are nearly alike, or that no marginal step uses, would otherwise get wild prices.
-    typical = (factors**2).sum(axis=1) * 2 * slope.sum() / len(by_injection)
+    typical = (factors**2).sum(axis=1) * 2 * max(slope.sum(), 1) / len(by_injection)
     return curvature + np.diag(damping * np.maximum(typical, curvature.diagonal()) + 1e-9)
 
 

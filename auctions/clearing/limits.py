@@ -8,6 +8,7 @@ from auctions.clearing.layout import Columns, Products
 from grid.network.shift_factors import Flags, Floats, Indices
 
 INTACT = -1
+NEARLY_FULL = 0.95
 ENTRIES_PER_CHUNK = 250_000
 
 
@@ -35,6 +36,9 @@ class Limits(Columns):
     def keys(self) -> Indices:
         """One number for each limit."""
         return ((self.block << 22 | self.element) << 22 | self.contingency - INTACT) << 1 | self.direction
+
+    def nearly_full(self, added_mw: Floats) -> Flags:
+        return self.held_mw + added_mw >= NEARLY_FULL * (self.held_mw + self.room_mw)
 
 
 def room_left(*, limit_mw: Floats, held_mw: Floats) -> Floats:

@@ -10,6 +10,8 @@ from auctions.clearing.working_lp import Optimum, WorkingLp
 from grid.network.shift_factors import Flags
 
 TOLERANCE_PRICE = 1e-7
+# After these the LP only grows, so the rounds must end.
+ROUNDS_THAT_DROP_LIMITS = 12
 # A shadow price on a limit with no room earns nothing. Counting this much room makes it the least that will do.
 TOKEN_ROOM_MW = 1e-5
 
@@ -19,6 +21,7 @@ def maximise_value(lp: WorkingLp, *, on_round: Callable[[int], None]) -> Optimum
 
     `on_round` is told how many limits each round found broken.
     """
+    rounds = 0
     while True:
         optimum = lp.solve()
         misplaced = _misplaced(lp, optimum)
@@ -26,6 +29,8 @@ def maximise_value(lp: WorkingLp, *, on_round: Callable[[int], None]) -> Optimum
         if not len(broken) and not misplaced.any():
             return optimum
         on_round(len(broken))
+        if (rounds := rounds + 1) <= ROUNDS_THAT_DROP_LIMITS:
+            lp.drop_limits(lp.limit_is_slack & ~lp.limits.nearly_full(lp.market.loading(lp.limits, optimum.mw)))
         lp.add(limits=broken, steps=misplaced)
 
 

@@ -4,10 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from auctions.clearing import estimate, influence
 from auctions.clearing.clear import clear
 from auctions.clearing.prices import Pricing, Product
 from tests.auctions.clearing.naive import full_lp
-from tests.auctions.clearing.samples import random_case
+from tests.auctions.clearing.samples import exactly_full_case, random_case
 
 
 def assert_agrees_with_full_lp(case, solver):
@@ -30,6 +31,26 @@ def assert_agrees_with_full_lp(case, solver):
 @pytest.mark.parametrize(("solver", "seed"), [*(("highs", n) for n in range(80)), *(("cbc", n) for n in range(70, 95))])
 def test_value_feasibility_and_least_revenue_agree_with_the_full_lp(solver, seed):
     assert_agrees_with_full_lp(random_case(seed), solver)
+
+
+@pytest.mark.parametrize(("solver", "seed"), [*(("highs", n) for n in range(25)), *(("cbc", n) for n in range(10))])
+def test_revenue_is_the_least_when_many_prices_would_do(solver, seed):
+    assert_agrees_with_full_lp(exactly_full_case(seed), solver)
+
+
+@pytest.mark.parametrize("rounds", [1, estimate.MOST_ROUNDS])
+@pytest.mark.parametrize(("solver", "seed"), [*(("highs", n) for n in range(15)), *(("cbc", n) for n in range(5))])
+def test_a_good_or_bad_guess_leads_to_the_same_optimum(monkeypatch, solver, seed, rounds):
+    monkeypatch.setattr(estimate, "FEW_STEPS", 2)
+    monkeypatch.setattr(estimate, "STEPS_PER_LIMIT", 0)
+    monkeypatch.setattr(estimate, "MOST_ROUNDS", rounds)
+    assert_agrees_with_full_lp(random_case(seed, most_bids=60), solver)
+
+
+@pytest.mark.parametrize("seed", range(200, 215))
+def test_no_limit_is_missed_when_every_outage_factor_counts_as_weak(monkeypatch, seed):
+    monkeypatch.setattr(influence, "STRONG_FLOW_MW", 1e-6)
+    assert_agrees_with_full_lp(random_case(seed), "highs")
 
 
 @pytest.mark.parametrize(("solver", "seed"), [*(("highs", n) for n in range(20)), *(("cbc", n) for n in range(5))])
