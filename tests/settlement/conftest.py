@@ -13,4 +13,4 @@ def market(people):
     support.set_interest_rate(people)
     support.set_prices()
     yield people
-    assert getattr(people, "is_tampered", False) or breaches() == []
+    assert breaches() == []
