@@ -28,7 +28,7 @@ def settle_months(user: User, now: datetime) -> Iterator[Duty]:
             yield Duty(f"Draft the settlement of {format_month(month)}", reverse("settle-month", args=[month]), due_at)
         elif draft.drafted_by_id != user.pk:
             yield Duty(f"Inspect and issue: {draft}", draft.get_absolute_url(), due_at)
-    for run in runs.current_runs().exclude(month__in=drafts).select_related("valuation"):
+    for run in runs.current_runs().exclude(month__in=drafts).select_related("valuation").defer("valuation__snapshot"):
         if changes := list(runs.changes_since(run)):
             url = reverse("settle-month", args=[run.month])
             yield Duty(f"Wash up {format_month(run.month)}", url, note=f"Changed: {', '.join(changes)}.")

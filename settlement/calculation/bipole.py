@@ -1,11 +1,17 @@
 """The settlement adjustment for outages of both poles of the HVDC link: the allocation plan's option C."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from market.calendar import TRADING_PERIOD, instant, trading_date
 from settlement.calculation.hedge_values import Slot
 
 Span = tuple[datetime, datetime]
+LONGEST = timedelta(days=366)
+
+
+def is_possible(span: Span) -> bool:
+    """Timestamps, because two New Zealand times are compared by the clock even where it has gone back."""
+    return 0 < span[1].timestamp() - span[0].timestamp() <= LONGEST.total_seconds()
 
 
 def periods_touched(span: Span) -> list[Slot]:

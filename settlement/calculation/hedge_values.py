@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from grid.prices import PRICE_PLACES, PRICE_SCALE, Series
+from grid.prices import PRICE_PLACES, PRICE_SCALE, Series, Timeline
 from market.calendar import Calendar
 from market.money import LOTS_PER_MW, Cents, Lots, round_half_away
 from market.products import HedgeType, Product, Shape
@@ -45,6 +45,10 @@ def dollars_per_mw(payoff: int) -> Decimal:
     return exact.quantize(Decimal("0.01")) if exact == round(exact, 2) else exact.normalize()
 
 
+def marking(timeline: Timeline, slots: Collection[Slot]) -> NDArray[np.bool_]:
+    return np.array([slot in slots for slot in timeline.slots()], np.bool_)
+
+
 @dataclass(frozen=True, eq=False)
 class HubPrices:
     """All that hedge values depend on. `peak` and `excluded` mark periods of `series`."""
@@ -64,8 +68,7 @@ class HubPrices:
         islands: Mapping[str, str] | None = None,
     ) -> "HubPrices":
         """`excluded` are bipole outage periods. They need `islands`, the island of each hub."""
-        outage = np.array([slot in excluded for slot in series.slots()], np.bool_)
-        return cls(series, series.peak(calendar), outage, islands or {})
+        return cls(series, series.peak(calendar), marking(series, excluded), islands or {})
 
     def covered(self, product: Product) -> NDArray[np.bool_]:
         """The trading periods of the product's days and shape."""

@@ -15,8 +15,10 @@ from market.tables.numbers import plain_number
 from register.formats import RegisterRow, read_register
 from settlement.calculation.hedge_values import HubPrices, hedge_value_cents
 from settlement.calculation.scaling import Outcome, retained_lce, settle
+from settlement.formats.outages import read_excluded_periods
 
 MOST_DOLLARS = 10**12
+SOUTH_ISLAND = ["BEN", "INV", "ISL", "KIK"]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,11 +32,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--total-lce", type=_cents, metavar="DOLLARS", help="the month's whole excess, which caps --lce")
     add("--hubs", type=Path, metavar="FILE", help="hub,node,weight[,pricing]; otherwise BEN is priced at BEN2201")
     add("--generation", help="half-hourly generation, for hubs that are weighted by it", **files)
+    add("--bipole-outages", type=Path, metavar="FILE", help="planned and actual times, to settle under policy C")
+    add("--south-island", nargs="+", default=SOUTH_ISLAND, metavar="HUB", help="its hubs (default: %(default)s)")
 
 
 def run(options: Namespace) -> None:
     rows = read_register(Source.from_path(options.register), month=options.month)
-    prices = HubPrices.of(_checked_series(rows, options), calendar=Calendar())
+    series, south = _checked_series(rows, options), {hub.upper() for hub in options.south_island}
+    excluded = read_excluded_periods(Source.from_path(options.bipole_outages)) if options.bipole_outages else set()
+    islands = {hub: "south" if hub in south else "north" for hub in series.prices}
+    prices = HubPrices.of(series, calendar=Calendar(), excluded=excluded, islands=islands)
     payoffs = prices.total_payoffs(row.product for row in rows)
     values = {row.ftr_id: hedge_value_cents(lots=row.lots, payoff=payoffs[row.product]) for row in rows}
     costs = {row.ftr_id: row.cost_cents or 0 for row in rows}

@@ -1,1 +1,1 @@
-"""Bank statements in, and printed invoices out."""
+"""Bank statements and bipole outages in, and printed invoices out."""

@@ -15,7 +15,7 @@ from market.calendar import month_start
 from market.formats import format_month
 from market.models import AppendOnly, User
 from register.models.products import ForProduct
-from settlement.calculation.hedge_values import HubPrices, dollars_per_mw
+from settlement.calculation.hedge_values import HubPrices, Slot, dollars_per_mw, marking
 from settlement.calculation.scaling import scaling_factor
 
 
@@ -25,6 +25,7 @@ class Valuation(AppendOnly):
     month = models.DateField()
     price_version = models.PositiveIntegerField()
     nodes = models.JSONField()  # those behind the hubs
+    excluded = models.JSONField()  # [ISO date, period] for each period of a bipole outage
     snapshot = models.JSONField()
 
     def __str__(self) -> str:
@@ -35,15 +36,18 @@ class Valuation(AppendOnly):
         return {
             "prices": {hub: values.tolist() for hub, values in prices.series.prices.items()},
             "peak": prices.peak.tolist(),
-            "excluded": prices.excluded.tolist(),
             "islands": dict(prices.islands),
         }
+
+    @property
+    def excluded_slots(self) -> set[Slot]:
+        return {(date.fromisoformat(day), period) for day, period in self.excluded}
 
     @cached_property
     def prices(self) -> HubPrices:
         kept, timeline = self.snapshot, Timeline.between(self.month, month_start(self.month, 1))
         series = Series.over(timeline, {hub: np.array(values, np.int64) for hub, values in kept["prices"].items()})
-        return HubPrices(series, np.array(kept["peak"]), np.array(kept["excluded"]), kept["islands"])
+        return HubPrices(series, np.array(kept["peak"]), marking(timeline, self.excluded_slots), kept["islands"])
 
 
 class ProductValue(ForProduct, AppendOnly):

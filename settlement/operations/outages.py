@@ -1,6 +1,6 @@
 """Outages of both poles of the HVDC link, which the plan's option C takes out of hedge values."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.urls import reverse
 
@@ -10,9 +10,9 @@ from market.models import User
 from market.notices import notify
 from market.roles import Role
 from market.transactions import operation
+from settlement.calculation.bipole import is_possible
 from settlement.models import BipoleOutage
 
-LONGEST = timedelta(days=366)
 REPORTERS = (Role.GRID_OWNER, Role.FTR_MANAGER)
 
 
@@ -53,7 +53,7 @@ def cancel_outage(*, actor: User, now: datetime, outage: BipoleOutage) -> None:
 
 
 def _check_span(start_at: datetime, end_at: datetime) -> None:
-    if not 0 < end_at.timestamp() - start_at.timestamp() <= LONGEST.total_seconds():
+    if not is_possible((start_at, end_at)):
         raise Refusal("An outage must end after it starts, and within a year.", field="end_at")
 
 

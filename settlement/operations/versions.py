@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from datetime import date, datetime
+from itertools import compress
 
 from django.urls import reverse
 
@@ -130,8 +131,13 @@ def _note(run: Run) -> str:
 
 def _store_valuation(month: date, priced: Priced) -> Valuation:
     prices = priced.prices
+    excluded = [(day.isoformat(), period) for day, period in compress(prices.series.slots(), prices.excluded)]
     valuation = Valuation.objects.create(
-        month=month, price_version=priced.version, nodes=priced.nodes, snapshot=Valuation.snapshot_of(prices)
+        month=month,
+        excluded=excluded,
+        price_version=priced.version,
+        nodes=priced.nodes,
+        snapshot=Valuation.snapshot_of(prices),
     )
     ProductValue.objects.bulk_create(
         ProductValue(

@@ -82,8 +82,7 @@ def changes_since(run: Run) -> Iterator[str]:
         yield "the advised LCE"
     if not TotalLce.objects.filter(month=run.month, cents=run.total_lce_cents).exists():
         yield "the total LCE"
-    slots = zip(valuation.prices.series.slots(), valuation.prices.excluded, strict=True)
-    if {slot for slot, excluded in slots if excluded} != excluded_periods(month=run.month):
+    if valuation.excluded_slots != excluded_periods(month=run.month):
         yield "a bipole outage"
 
 

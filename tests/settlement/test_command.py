@@ -107,3 +107,16 @@ def test_a_bad_lce_is_refused(tmp_path, capsys, lce):
     with pytest.raises(SystemExit):
         settle("--register", "r", "--prices", "p", f"--lce={lce}", out=tmp_path)
     assert f"argument --lce: '{lce}' is" in capsys.readouterr().err
+
+
+def test_bipole_outages_are_taken_out_of_ftrs_between_the_islands(tmp_path):
+    holdings = [f"1,{SEPTEMBER},BEN,OTA,OBL,1,0,", f"2,{SEPTEMBER},HAY,OTA,OBL,1,0,"]
+    files = write(tmp_path, holdings, BEN2201=lambda *_: 50, HAY2201=lambda *_: 50, OTA2201=lambda *_: 60)
+    outages = tmp_path / "outages.csv"
+    header = "planned_start_at,planned_end_at,actual_start_at,actual_end_at\n"
+    outages.write_text(f"{header}2018-09-08 05:00,2018-09-08 08:00,2018-09-07T18:00Z,2018-09-08T18:00+12:00\n")
+    ftrs, _ = settle(*files, "--lce", "0", "--bipole-outages", outages, out=tmp_path)
+    assert [row["hedge_value"] for row in ftrs.values()] == ["7160.00", "7190.00"]
+    outages.write_text(f"{header}2018-09-08 05:00,2018-09-08 08:00,2018-09-08 06:00,\n")
+    with pytest.raises(Refusal, match="row 2: an outage must end after it starts"):
+        settle(*files, "--lce", "0", "--bipole-outages", outages, out=tmp_path)
