@@ -1,3 +1,65 @@
-from django.urls import URLPattern
+from market.web import route
+from plan.views import routes
+from prudential.kind import METHODOLOGY
+from prudential.views import (
+    account,
+    defaults,
+    futures,
+    limits,
+    oversight,
+    possession,
+    prices,
+    security,
+    statements,
+    trials,
+)
 
-urlpatterns: list[URLPattern] = []
+OWN, ANY = "portal/security/", "admin/prudential/participants/<int:pk>/"
+DEFAULT = "admin/prudential/defaults/<int:pk>/"
+
+urlpatterns = [
+    route("prudential/", prices.PriceList, name="prudential", menu="Prudential"),
+    route("prudential/history/", prices.PriceHistory, name="price-history", menu="Price history"),
+    route("prudential/futures/", futures.FuturesList, name="futures", menu="Futures"),
+    route("prudential/back-test/", prices.BackTest, name="back-test", menu="Back-test"),
+    route(OWN, account.AccountPage, name="prudential-account", menu="Security and headroom"),
+    route(f"{OWN}holdings/", statements.Exposures, name="own-exposures"),
+    route(f"{OWN}instruments/", security.Instruments, name="own-instruments"),
+    route(f"{OWN}history/", security.Movements, name="own-security-history"),
+    route(f"{OWN}statements/", statements.Statements, name="own-statements", menu="Daily statements"),
+    route(f"{OWN}statements/<int:pk>/", statements.StatementPage, name="prudential-statement"),
+    route(f"{OWN}statements/<int:pk>/holdings/", statements.StatementLines, name="prudential-statement-lines"),
+    route(f"{OWN}try-bid/", trials.TryBid, name="try-bid"),
+    route(f"{OWN}try-assignment/", trials.TryAssignment, name="try-assignment"),
+    route(f"{OWN}own-limit/", security.SetOwnLimit, name="set-own-limit"),
+    route(f"{OWN}request-release/", security.RequestRelease, name="request-release"),
+    route(f"{OWN}refresh-limits/", limits.RefreshOwnLimits, name="refresh-own-limits"),
+    route("admin/prudential/", oversight.Oversight, name="prudential-oversight", menu="Headroom and stress"),
+    route("admin/prudential/run/", oversight.StartDailyRun, name="start-daily-run"),
+    route("admin/prudential/futures/import/", futures.ImportFutures, name="import-futures"),
+    route("admin/prudential/calls/", oversight.CallList, name="prudential-calls"),
+    route("admin/prudential/limits/", limits.LimitList, name="prudential-limits", menu="Auction limits"),
+    route("admin/prudential/limits/refresh/", limits.RefreshLimits, name="refresh-limits"),
+    route(ANY, account.ParticipantPage, name="prudential-participant"),
+    route(f"{ANY}holdings/", statements.ParticipantExposures, name="participant-exposures"),
+    route(f"{ANY}instruments/", security.ParticipantInstruments, name="participant-instruments"),
+    route(f"{ANY}history/", security.ParticipantMovements, name="participant-security-history"),
+    route(f"{ANY}statements/", statements.ParticipantStatements, name="participant-statements"),
+    route(f"{ANY}lodge-cash/", security.LodgeCash, name="lodge-cash"),
+    route(f"{ANY}release-cash/", security.ReleaseCash, name="release-cash"),
+    route(f"{ANY}lodge-instrument/", security.LodgeInstrument, name="lodge-instrument"),
+    route(f"{ANY}rating/", security.RecordRating, name="record-rating"),
+    route(f"{ANY}other-obligations/", security.SetOtherObligations, name="set-other-obligations"),
+    route(f"{ANY}cap/", security.SetCap, name="set-cap"),
+    route(f"{ANY}declare-default/", defaults.DeclareDefault, name="declare-default"),
+    route("admin/prudential/instruments/<int:pk>/release/", security.ReleaseInstrument, name="release-instrument"),
+    route("admin/prudential/defaults/", defaults.DefaultList, name="prudential-defaults"),
+    route(DEFAULT, defaults.DefaultPage, name="prudential-default"),
+    route(f"{DEFAULT}holdings/", possession.TakenHoldings, name="taken-holdings"),
+    route(f"{DEFAULT}sell/", possession.StagedSale, name="staged-sale"),
+    route(f"{DEFAULT}call-on-security/", defaults.CallOnSecurity, name="call-on-security"),
+    route(f"{DEFAULT}take-holdings/", possession.TakeHoldings, name="take-holdings"),
+    route(f"{DEFAULT}repay-excess/", defaults.RepayExcess, name="repay-excess"),
+    route(f"{DEFAULT}close/", defaults.CloseDefault, name="close-default"),
+    *routes(METHODOLOGY),
+]

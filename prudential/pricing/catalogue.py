@@ -72,8 +72,8 @@ class Catalogue:
         return padded[..., _places(self, made_for)]
 
     @cached_property
-    def labels(self) -> list[str]:
-        return [product.label for product in self.products]
+    def labels(self) -> frozenset[str]:
+        return frozenset(product.label for product in self.products)
 
     @cached_property
     def packed(self) -> bytes:

@@ -50,7 +50,8 @@ def falls(*, price_cents: NDArray, still_days: NDArray, move_days: int) -> NDArr
 
     A price that was stale throughout says nothing about risk, and gives NaN, not a move of zero.
 
-    >>> falls(price_cents=np.array([500., 450, 420, 420, 420]), still_days=np.array([0, 0, 0, 1, 2]), move_days=2).tolist()
+    >>> prices, still = np.array([500., 450, 420, 420, 420]), np.array([0, 0, 0, 1, 2])
+    >>> falls(price_cents=prices, still_days=still, move_days=2).tolist()
     [80.0, 30.0, nan]
     """
     fall = price_cents[:-move_days] - price_cents[move_days:]
@@ -79,7 +80,7 @@ def initial_margins(*, fall_cents: NDArray, terms: Margins) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class BackTest:
-    """For each product: the days tested, the days on which the margin fell short, and the most that it fell short by."""
+    """For each product: the days tested, those on which the margin fell short, and the most that it fell short by."""
 
     days: NDArray[np.int_]
     exceeded: NDArray[np.int_]

@@ -40,7 +40,8 @@ def method_one(*, cleared: Floats, previous: Floats, move: Floats, is_option: ND
 def projection_weight(day: date, *, start_date: date, first_percent: Decimal) -> Fraction:
     """Method II's weight on the projection: `first_percent` on its first day, rising evenly to all on its last.
 
-    >>> [float(projection_weight(date(2027, 3, day), start_date=date(2027, 4, 1), first_percent=5)) for day in (1, 16, 31)]
+    >>> april = {"start_date": date(2027, 4, 1), "first_percent": 5}
+    >>> [float(projection_weight(date(2027, 3, day), **april)) for day in (1, 16, 31)]
     [0.05, 0.525, 1.0]
     """
     first_day, last_day = add_months(start_date, -1), start_date - DAY

@@ -36,8 +36,8 @@ def model_price(*, payoff_cents: Floats, past_level_cents: Floats, futures_level
 
     A path paid $4 when prices were $80. With futures at $120 it is worth $6:
 
-    >>> model_price(payoff_cents=np.array([400.]), past_level_cents=np.array([8000.]), futures_level_cents=12000).tolist()
-    [600.0]
+    >>> float(model_price(payoff_cents=400, past_level_cents=8000, futures_level_cents=12000))
+    600.0
     """
     return payoff_cents * futures_level_cents / np.where(past_level_cents > 0, past_level_cents, np.nan)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -53,10 +54,6 @@ class Figures:
     final_average: Floats  # over the priced periods
     still_days: Floats  # business days since any input moved the price
 
-    @property
-    def table(self) -> Floats:
-        return np.array([getattr(self, name) for name in FIGURES])
-
 
 FIGURES = tuple(field.name for field in fields(Figures))
 
@@ -71,9 +68,13 @@ class Sheet:
     def unpack(cls, packed: bytes, *, price_date: date, catalogue: Catalogue) -> "Sheet":
         return cls(price_date, catalogue, Figures(*unpack(packed, dtype="<f8", rows=len(FIGURES))))
 
+    @cached_property
+    def table(self) -> Floats:
+        return np.array([getattr(self.figures, name) for name in FIGURES])
+
     @property
     def packed(self) -> bytes:
-        return pack(self.figures.table, dtype="<f8")
+        return pack(self.table, dtype="<f8")
 
     def figure(self, name: str, product: Product) -> int | None:
         at = self.catalogue.index.get(product)
@@ -85,4 +86,4 @@ class Sheet:
         return None if scaled is None else to_price(scaled)
 
     def figures_for(self, catalogue: Catalogue) -> Figures:
-        return Figures(*catalogue.align(self.figures.table, made_for=self.catalogue))
+        return Figures(*catalogue.align(self.table, made_for=self.catalogue))

@@ -1,1 +1,1 @@
-"""What a portfolio needs in security, and what bids could add to that. Exact integers, with no Django, clock or files."""
+"""What a portfolio needs in security, and what bids could add: exact integers, with no Django, clock or files."""

@@ -74,14 +74,14 @@ def worst_rise_cents(book: Sequence[Order], *, months: Sequence[Mark], holdings:
 
 
 def assignment_risk(*, product: Product, lots: Lots, cost_cents: Cents, difference_cents: Cents, mark: Mark) -> Risk:
-    """One party's change of risk if an assignment is registered. `lots` and `cost_cents` are negative for the assignor."""
+    """One party's change of risk if an assignment is registered. The assignor's lots and cost are negative."""
     sign = 1 if lots > 0 else -1
     parcel = portfolio_risk([value_holding(Position(0, product, sign * lots, sign * cost_cents), mark=mark)])
     return Risk(sign * parcel.exposure_cents, sign * parcel.obligation_volume) + difference_risk(difference_cents)
 
 
 def difference_risk(difference_cents: Cents) -> Risk:
-    """What an assignor owes is a debt (clause 13.249(4)); what it is owed waits on settlement, like any gain (13.249(7))."""
+    """What an assignor owes is a debt. What it is owed waits on settlement, like any gain (13.249(4) and (7))."""
     return Risk(exposure_cents=-max(difference_cents, 0), due_cents=max(-difference_cents, 0))
 
 

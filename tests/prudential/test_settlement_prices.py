@@ -144,7 +144,7 @@ def test_method_three_uses_final_prices_and_projects_the_rest():
     def ota(day, period):
         return 121 if day >= APRIL else 100
 
-    # 1 and 2 April are final at $21. They are 2 of the 21 trailing days, so the other 1,346 periods are projected at $2.
+    # 1 and 2 April are final at $21. They are 2 of the 21 trailing days, so 1,346 periods are projected at $2.
     sheet = struck(date(2027, 4, 3), [OBLIGATION], prices={"BEN": 100, "OTA": ota})
     assert sheet.price(OBLIGATION) == round(Decimal(96 * 21 + 1346 * 2) / 1442, 8)
     assert (sheet.figure("priced_periods", OBLIGATION), sheet.figure("periods", OBLIGATION)) == (96, 1442)
