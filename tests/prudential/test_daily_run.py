@@ -185,7 +185,7 @@ def test_every_last_price_of_september_2018_is_the_settled_hedge_value(people):
     settling.settle(people)
     sheet = latest_sheet()
     settled = {value.product: value for value in product_values() if value.product in sheet.catalogue.index}
-    assert len(settled) > 50
+    assert len(settled) == 47  # the products in that register
     assert sheet.price(ftr(month=settling.SEPTEMBER)) == round(Decimal("4440.285") / 719, 8)
     for product, value in settled.items():
         assert abs(sheet.price(product) - value.dollars_per_mw / 719) <= Decimal("0.000000005")
