@@ -14,8 +14,9 @@ from grid.formats.vspd_input import AT_LEAST, AT_MOST, EQUAL
 from lce.calculation.losses import FORWARD, REVERSE, STANDARD_CURVES
 from lce.calculation.schedule import SECONDS_IN_PERIOD
 from lce.formats.files import InputFile, Kind
+from lce.formats.labels import is_in_day
 from lce.formats.rows import to_batch
-from lce.formats.vspd_results import LARGEST, is_in_day
+from lce.formats.vspd_results import LARGEST
 from market.tables import Column, Source, Table, read_table
 
 Columns = dict[str, NDArray[Any]]

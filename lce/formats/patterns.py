@@ -1,15 +1,17 @@
 """The patterns file: a `pattern` column, and a column of MW for each hub."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from grid.prices.hubs import Hub, resolve_hub
 from lce.calculation.schedule import Hubs, Patterns
-from market.tables import Source, csv_bytes, read_table
+from market.tables import Source, Table, csv_bytes, read_table
 
 BALANCE_TOLERANCE_MW = 0.01  # what rounding each hub to a kilowatt can leave
 MAX_PATTERNS, MAX_HUBS, MAX_MW = 2_000, 200, 1_000_000
+NODE_OR_PLACE, FIGURE = re.compile(r"[A-Za-z]{3}([0-9]{4})?"), re.compile(r"\W*[0-9][\W0-9eE]*")
 
 
 def hub_nodes(names: Iterable[str], defined: Mapping[str, Hub] | None = None) -> Hubs:
@@ -23,13 +25,14 @@ def hub_nodes(names: Iterable[str], defined: Mapping[str, Hub] | None = None) ->
 def read_patterns(source: Source, *, hubs: Mapping[str, Hub] | None = None) -> Patterns:
     """Balanced patterns (clause 2): each must sum to 0. An empty cell is 0 MW."""
     with read_table(source, columns=["pattern"], keep_others=True) as table:
-        if len(table.others) < 2:
+        columns = [column for column in table.others if not _is_remarks(table, column, hubs or {})]
+        if len(columns) < 2:
             raise source.refusal("it needs a column of MW for each of at least two hubs")
-        if len(table) > MAX_PATTERNS or len(table.others) > MAX_HUBS:
+        if len(table) > MAX_PATTERNS or len(columns) > MAX_HUBS:
             raise source.refusal(f"it has more than the limit of {MAX_PATTERNS:,} patterns or {MAX_HUBS} hubs")
         names = table.text("pattern", unique=True, max_length=100)
         injection_mw = np.column_stack(
-            [table.floats(hub, blank=0.0, minimum=-MAX_MW, maximum=MAX_MW) for hub in table.others]
+            [table.floats(hub, blank=0.0, minimum=-MAX_MW, maximum=MAX_MW) for hub in columns]
         )
         total_mw = injection_mw.sum(axis=1)
         table.faults(
@@ -38,10 +41,17 @@ def read_patterns(source: Source, *, hubs: Mapping[str, Hub] | None = None) -> P
         )
     if not names:
         raise source.refusal("it has no patterns")
-    nodes = hub_nodes(table.others, hubs)
+    nodes = hub_nodes(columns, hubs)
     if weightless := [hub for hub, weights in nodes.items() if not weights]:
         raise source.refusal(f"the hub {weightless[0]} has no fixed weights, which the grid model needs")
     return Patterns(names, nodes, injection_mw)
+
+
+def _is_remarks(table: Table, column: str, hubs: Mapping[str, Hub]) -> bool:
+    """A column with no figure in it, whose heading is not a hub's or a node's."""
+    if NODE_OR_PLACE.fullmatch(column) or column.casefold() in map(str.casefold, hubs):
+        return False
+    return not any(FIGURE.fullmatch(text) for text in table.categories(column, blank="")[0])
 
 
 def patterns_csv(patterns: Patterns) -> bytes:

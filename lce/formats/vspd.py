@@ -10,9 +10,9 @@ from grid.formats.vspd_input import CaseKey
 from lce.calculation.losses import Floats, Names
 from lce.calculation.schedule import Constraint, Grid, Schedule
 from lce.formats.files import InputFile, refusal
+from lce.formats.labels import time_label
 from lce.formats.rows import NO_ROWS, Rows
 from lce.formats.vspd_grid import VspdGrids
-from lce.formats.vspd_results import time_label
 from market.errors import BadInput, Problem
 
 RESULT_COLUMNS = "flow_mw", "loss_mw", "from_price", "to_price", "shadow_price"

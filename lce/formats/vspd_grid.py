@@ -21,7 +21,7 @@ from grid.formats.vspd_input import (
 from lce.calculation.losses import STANDARD_CURVES, Ints, Names, standard_curves
 from lce.calculation.schedule import SECONDS_IN_PERIOD, Constraint, Grid
 from lce.formats.files import InputFile, refusal
-from lce.formats.vspd_results import day_ordinal
+from lce.formats.labels import day_ordinal
 
 BRANCH_PARAMETERS = "forwardCap", "backwardCap", "resistance", "susceptance", "numLossTranches", "HVDCbranch", "isOpen"
 

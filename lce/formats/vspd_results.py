@@ -6,7 +6,6 @@ A month of them is hundreds of megabytes, so a file as vSPD wrote it is streamed
 
 import re
 from collections.abc import Callable, Iterator
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -15,17 +14,13 @@ from numpy.typing import NDArray
 from pyarrow import csv
 
 from lce.formats.files import InputFile, Kind, refusal
+from lce.formats.labels import day_ordinal, is_in_day, period_number, time_label
 from lce.formats.rows import from_array, to_array, to_batch
-from market.calendar import periods_in_day
 from market.tables import Column, Source, read_table
-from market.tables.dates import DateOrder, parse_date
 from market.tables.table import PLACEHOLDER_DATE
 
 BLOCK_BYTES = 8 * 1024**2
 LARGEST = 1e9
-TIME = re.compile(
-    r"(?P<day>.{6,40}?)[ T](?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::00)?(?: ?(?P<half>[AaPp])[Mm])?(?P<rest>.*)"
-)
 CASE_KEYS = {"case": "CaseID", "time": "DateTime", "period": "Period"}
 TEXTS = {
     Kind.BRANCH_RESULTS: CASE_KEYS | {"branch": "Branch"},
@@ -109,29 +104,6 @@ def _parsed(column: pa.DictionaryArray, parse: Callable[[str], int]) -> NDArray[
     return np.array([parse(text) for text in column.dictionary.to_pylist()], dtype=np.int64)[to_array(column.indices)]
 
 
-def day_ordinal(label: str) -> int:
-    """
-    >>> date.fromordinal(day_ordinal("27-FEB-2025 23:30"))
-    datetime.date(2025, 2, 27)
-    """
-    match = TIME.fullmatch(label.strip())
-    return parse_date(match["day"] if match else label, DateOrder([], day_first=True)).toordinal()
-
-
-def time_label(label: str) -> str:
-    """A date and time as vSPD spells it, however a spreadsheet has saved it. It is a key into the GDX file.
-
-    >>> time_label("27/02/2025 1:30:00 PM"), time_label("2025-02-27T13:30")
-    ('27-FEB-2025 13:30', '27-FEB-2025 13:30')
-    """
-    day, match = date.fromordinal(day_ordinal(label)), TIME.fullmatch(label.strip())
-    clock = "00:00"  # a spreadsheet leaves midnight out
-    if match:
-        hour = int(match["hour"]) % 12 + 12 * (match["half"] in "pP") if match["half"] else int(match["hour"])
-        clock = f"{hour:02}:{match['minute']}{match['rest']}"
-    return f"{day:%d-%b-%Y} {clock}".upper()
-
-
 def check_last_row(file: InputFile) -> None:
     """A cut inside the last number leaves a valid row. vSPD gives every number the same places, and ends each line."""
     with file.path.open("rb") as content:
@@ -141,20 +113,3 @@ def check_last_row(file: InputFile) -> None:
     cut = re.search(rb",-?[0-9]*\.?([0-9]*)$", last)
     if cut and len(above) > 2 and len(places) == 1 and len(cut[1]) < min(places) > 1:
         raise refusal(file.name, "its last row stops in the middle of a number: is the file cut short?")
-
-
-def period_number(label: str) -> int:
-    """The period comes from its label: the clock repeats an hour when daylight saving ends.
-
-    >>> period_number("TP50")
-    50
-    """
-    if not (match := re.fullmatch(r"TP([0-9]{1,2})", label, re.IGNORECASE)):
-        raise ValueError(f"'{label[:40]}' is not a trading period, such as TP7")
-    return int(match[1])
-
-
-def is_in_day(day: NDArray[np.int64], period: NDArray[np.int64]) -> NDArray[np.bool_]:
-    ordinals, which = np.unique(day, return_inverse=True)
-    lengths = np.array([periods_in_day(date.fromordinal(ordinal)) for ordinal in ordinals.tolist()], dtype=np.int64)
-    return (period >= 1) & (period <= lengths[which])

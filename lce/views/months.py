@@ -13,6 +13,7 @@ from lce.operations import months
 from lce.queries import months as queries
 from lce.queries.days import files_in_use
 from lce.queries.patterns import REVIEWERS, patterns_for, why_out_of_date
+from lce.views.patterns import PatternSetList
 from market import queries as market_queries
 from market.calendar import Calendar, days, month_start, trading_date
 from market.formats import format_month
@@ -118,7 +119,7 @@ class MonthList(ListPage):
     title = "LCE by month"
     intro = "Upload a month's pricing files, run it, review the run, and advise the clearing manager."
     roles = REVIEWERS
-    actions = (UploadFiles, FileList)
+    actions = (UploadFiles, FileList, PatternSetList)
     empty = "A month is listed once it has pricing files, or has ended with FTRs to settle."
     columns = (
         Month("month", link=lambda row: MonthPage.url(row["month"])),
@@ -137,7 +138,7 @@ class MonthList(ListPage):
 class MonthPage(DetailPage):
     title = "The work on a month's LCE"
     roles = REVIEWERS
-    actions = (StartRun, UploadFiles, FileList)
+    actions = (StartRun, UploadFiles, FileList, PatternSetList)
     facts = (
         *MonthList.columns[1:],
         Text("patterns", link=lambda row: row["patterns"].get_absolute_url(), empty="None adopted"),
@@ -177,7 +178,7 @@ class MonthPage(DetailPage):
     def alerts(self) -> Iterator[str]:
         month = self.kwargs["month"]
         if (adopted := patterns_for(month)) is None:
-            yield "No injection patterns are adopted for this month. Adopt a set under LCE, Injection patterns."
+            yield "No injection patterns are adopted for this month. Adopt a set under Injection patterns."
         elif out_of_date := why_out_of_date(adopted, month):
             yield out_of_date
         if self.runs and self.runs[0].finished_at and (superseded := queries.why_superseded(self.runs[0])):

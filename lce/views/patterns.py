@@ -36,6 +36,7 @@ class PatternSetList(ListPage):
         "any pattern puts on a line is the part of that line's earnings which goes to FTRs (Schedule 14.6, clause 5)."
     )
     roles = PUBLIC
+    button_style = "outline-secondary"
     actions = (ComputePatterns, UploadPatterns)
     empty = "There are no patterns yet. The FTR manager computes them from a normal grid, or uploads them."
     columns = (
@@ -126,9 +127,10 @@ class PatternSetPage(AboutPatterns, DetailPage):
             source=lambda each: ", ".join(format_month(adoption.month) for adoption in each.adoptions.all()),
             empty="Not adopted",
         ),
-        *PatternSetList.columns[3:],
+        *PatternSetList.columns[3:-1],
         _coverage("fifth_percentile", "Coverage, 5th percentile"),
         _coverage("least", "Least coverage"),
+        Instant("created_at", "Made"),
     )
     tables = (
         Table(

@@ -95,7 +95,9 @@ class Advise(AboutRun, ActionPage):
 
 class RunInputList(AboutRun, ListPage):
     title = "Input files"
-    intro = "With these files and the run's patterns and hubs, the command ftr lce gives the same amounts."
+    intro = (
+        "With these files and the run's patterns and hubs, the command ftr lce gives the same amounts for each period."
+    )
     roles = PUBLIC
     search = ("stored__name",)
     empty = "The files are listed when the run has finished."
@@ -181,6 +183,8 @@ class RunPage(AboutRun, DetailPage):
         if run.finished_at is None:
             yield "This run has no result. Follow its state to see its job's progress, or why it stopped."
         elif run.state != "advised":
+            if run.gaps:
+                yield f"This run cannot be advised. Its gaps are listed below the chart; the first is {run.gaps[0]}."
             yield from filter(None, [queries.why_superseded(run), why_out_of_date(run.pattern_set, run.month)])
         elif (standing := queries.advice_for(run.month)) and standing.run != run:
             yield f"This advice was replaced by that of run {standing.run.number}: {standing.reason}"

@@ -117,6 +117,14 @@ def test_faulty_patterns_are_refused(command, patterns, words):
     assert words in command.refusal()
 
 
+def test_patterns_may_have_remarks_and_name_hubs_of_several_nodes(command, tmp_path):
+    """Only the quarter that is taken out at Otahuhu crosses the line: 20 MW × $20 ÷ 2."""
+    command.write(WRITTEN_BY_HAND)
+    command.patterns.write_text("Pattern,Remarks,South,north\nA,checked in 2025,80,-80\n")
+    (tmp_path / "hubs.csv").write_text("hub,node,weight\nSouth,BEN2201,1\nNorth,HAY2201,3\nNorth,OTA2201,1\n")
+    assert command.periods("--hubs", tmp_path / "hubs.csv")[0]["ac_lines"] == "200.000000"
+
+
 def test_a_terminal_shows_progress(command):
     command.write(WRITTEN_BY_HAND)
     ours, theirs = pty.openpty()
