@@ -81,7 +81,7 @@ def _replace_hvdc(grid: Grid) -> tuple[Ints, Ints]:
 
 def islands(from_bus: Ints, to_bus: Ints, bus_count: int) -> tuple[Ints, Ints]:
     """Each bus's island, and each island's reference bus (clause 6(1))."""
-    island = find_islands(bus_count=bus_count, from_bus=from_bus, to_bus=to_bus)
+    island = find_islands(bus_count=bus_count, from_bus=from_bus.astype(np.intp), to_bus=to_bus.astype(np.intp))
     return island, np.unique(island, return_index=True)[1]
 
 

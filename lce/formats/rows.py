@@ -74,7 +74,7 @@ NO_ROWS = Rows({"file": np.empty(0, dtype=object), "row": np.empty(0, dtype=np.i
 def to_array(column: pa.Array) -> NDArray[Any]:
     """A column with no nulls. Arrow's own `to_numpy` imports pandas, which takes longer than calculating a day."""
     if pa.types.is_dictionary(column.type):
-        return np.array(column.dictionary.to_pylist(), dtype=object)[np.from_dlpack(column.indices)]
+        return np.array(column.dictionary.to_pylist(), dtype=object)[to_array(column.indices)]
     return np.from_dlpack(column)
 
 

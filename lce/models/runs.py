@@ -23,7 +23,7 @@ class Run(models.Model):
     started_at = models.DateTimeField()
     finished_at = models.DateTimeField(null=True)
     inputs = models.ManyToManyField(PricingFile, related_name="runs")
-    days = models.ManyToManyField("DayResult", related_name="runs")
+    days: "models.ManyToManyField[DayResult, models.Model]" = models.ManyToManyField("DayResult", related_name="runs")
     gaps = models.JSONField(default=list)
     hvdc_cents = models.BigIntegerField(null=True)
     ac_lines_cents = models.BigIntegerField(null=True)

@@ -31,7 +31,7 @@ def plan_hubs_for(month: date) -> Hubs:
 
 def patterns_for(month: date) -> PatternSet | None:
     adoption = Adoption.objects.filter(month__lte=month).select_related("pattern_set").first()
-    return adoption and adoption.pattern_set
+    return adoption.pattern_set if adoption else None
 
 
 def why_out_of_date(pattern_set: PatternSet, month: date) -> str:

@@ -17,7 +17,7 @@ from market.web.fields import MonthField, ProseField, UploadsField
 
 
 class NormalGridForm(forms.Form):
-    files = UploadsField(
+    files = UploadsField(  # type: ignore[assignment]
         help_text="A vSPD version 5 GDX file, of which the first case is taken; or branches.csv with any of nodes.csv, "
         "loss_blocks.csv, constraints.csv and constraint_terms.csv. They may be in a zip."
     )

@@ -24,7 +24,7 @@ from market.web.filters import MonthFilter
 
 
 class PricingFilesForm(forms.Form):
-    files = UploadsField(
+    files = UploadsField(  # type: ignore[assignment]
         help_text="vSPD version 5 files (*.gdx, *_BranchResults_TP.csv and *_BrConstraintResults_TP.csv) or the open "
         "CSV form, for any days: plain, gzipped or in zips. Up to 500 files of 256 MB each."
     )

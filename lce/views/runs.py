@@ -95,9 +95,7 @@ class Advise(AboutRun, ActionPage):
 
 class RunInputList(AboutRun, ListPage):
     title = "Input files"
-    intro = (
-        "With these files and the run's patterns and hubs, the command ftr lce gives the same amounts for each period."
-    )
+    intro = "With these and the run's patterns and hubs, the command ftr lce gives each period the same amounts."
     roles = PUBLIC
     search = ("stored__name",)
     empty = "The files are listed when the run has finished."
@@ -127,7 +125,7 @@ class RunPage(AboutRun, DetailPage):
     lists = (RunInputList,)
     facts = (
         Month("month", on_page=False),
-        Status("state", link=lambda run: not run.finished_at and run.job.get_absolute_url()),
+        Status("state", link=lambda run: None if run.finished_at else run.job.get_absolute_url()),
         Dollars("advised", source=_advised("amount_cents"), empty="Not advised"),
         Instant("advised_at", "Advised on", source=_advised("advised_at")),
         YesNo(

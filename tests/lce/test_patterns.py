@@ -1,18 +1,19 @@
 """Clause 5."""
 
-import csv
-import json
 
 import numpy as np
 import pytest
 from pytest import approx
 
+from grid.formats.vspd_input import DEFAULT_HUBS
+from lce.formats.normal_grid import read_supplied_grid
 from lce.formats.open_writer import grid_files
+from lce.formats.patterns import hub_nodes
 from lce.patterns.determine import determine_patterns, measure_coverage
 from lce.patterns.extremes import furthest, random_directions
 from lce.patterns.model import GridModel
 from market.errors import Refusal
-from market.tables import write_folder
+from market.tables import Source, write_folder
 from tests.lce.cases import Line, make_grid, make_patterns
 from tests.lce.dispatch import Flows, furthest_exactly
 from tests.support import SHARED, run_ftr
@@ -113,12 +114,14 @@ def test_the_command(tmp_path):
 
 @pytest.mark.shared
 @pytest.mark.gdx
-def test_eight_hubs_on_the_real_grid(tmp_path):
-    [grid] = (SHARED / "data/vspd/2025-02-26").glob("*.gdx")
-    assert run_ftr("patterns", grid, "--out", tmp_path, "--directions", 0, "--tests", 30).returncode == 0
-    summary = json.loads((tmp_path / "summary.json").read_text())
-    assert summary["coverage"]["mean"] > 0.85  # with no random directions in the search
-    assert summary["largest_shortfall_mw"] < 1
-    header, *rows = csv.reader((tmp_path / "patterns.csv").read_text().splitlines())
-    assert header == ["pattern", "BEN", "HAY", "INV", "ISL", "KIK", "OTA", "RDF", "WKM"]
-    assert [sum(map(float, row[1:])) for row in rows] == approx([0] * len(rows), abs=1e-6)
+def test_eight_hubs_on_the_real_grid(monkeypatch):
+    """In a few directions only. `benchmarks.lce` runs the whole search."""
+    directions = random_directions(hub_count=8, count=25, seed=2)  # the first five are those of the coverage
+    monkeypatch.setattr("lce.patterns.determine.search_directions", lambda *_, **__: directions)
+    [path] = (SHARED / "data/vspd/2025-02-26").glob("*.gdx")
+    grid = read_supplied_grid([Source.from_path(path)]).grid
+    found = determine_patterns(grid, hub_nodes(DEFAULT_HUBS), tolerance=0, test_count=5)
+    assert found.coverage.least > 0.98
+    assert max(shortfall.shortfall_mw for shortfall in found.shortfalls) < 1
+    assert found.balanced.injection_mw.sum(axis=1) == approx(0, abs=1e-6)
+    assert (found.unbalanced.injection_mw.sum(axis=1) > 50).all()

@@ -83,7 +83,7 @@ def test_a_worker_is_killed_in_the_middle_of_a_month(transactional_db, people, b
     assert run.total_cents is None
     assert 0 < run.job.percent < 100
 
-    with running(*worker, "--concurrency", 2, "--beat", cwd=ROOT, env=environment):
+    with running(*worker, "--concurrency", 1, "--beat", cwd=ROOT, env=environment):
         wait_until(lambda: Job.objects.get(pk=run.job_id).is_finished)
     run.refresh_from_db()
     lost.refresh_from_db()
