@@ -1,0 +1,64 @@
+"""What auctions need from each role."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from django.urls import reverse
+
+from auctions.models import Auction
+from auctions.queries.auctions import coming_auctions, draft_offer, open_auctions
+from market.calendar import DAY, instant, trading_date
+from market.hooks import Duty, duties
+from market.models import User
+from market.queries import calendar
+from market.roles import Role
+
+NOTICE = timedelta(days=14)  # how long before forecasts are due they are listed
+
+
+@duties
+def supply_forecasts(user: User, now: datetime) -> Iterator[Duty]:
+    if user.has_role(Role.GRID_OWNER):
+        for auction in coming_auctions(now=now).filter(offer=None).exclude(forecasts__owner=user.organisation):
+            if (due_at := instant(auction.forecasts_due_date + DAY)) <= now + NOTICE:
+                url, note = reverse("supply-forecast", args=[auction.pk]), ", ".join(map(str, auction.periods))
+                yield Duty(f"Supply a forecast for {auction}", url, due_at, note=note)
+
+
+@duties
+def run_auctions(user: User, now: datetime) -> Iterator[Duty]:
+    if not user.has_role(Role.FTR_MANAGER):
+        return
+    days = calendar()
+    for auction in Auction.objects.filter(state__in=Auction.UNDECIDED).select_related("plan_version", "clearing"):
+        url = auction.get_absolute_url()
+        if auction.offer_id is None:
+            if now >= auction.closes_at:
+                yield Duty(f"Move or cancel {auction}", url, auction.closes_at, note="It never had its capacity.")
+            elif draft_offer(auction):
+                yield Duty(
+                    f"Publish the capacity for {auction}",
+                    reverse("auction-capacity", args=[auction.pk]),
+                    auction.opens_at,
+                )
+            elif trading_date(now) > auction.forecasts_due_date:
+                yield Duty(
+                    f"Build the FTR grid for {auction}", reverse("build-ftr-grid", args=[auction.pk]), auction.opens_at
+                )
+        elif auction.awaits_clearing(now):
+            allowed = auction.terms.auction_rules.results_business_days
+            due_at = instant(days.add_business_days(trading_date(auction.closes_at), allowed) + DAY)
+            if auction.clearing is None:
+                yield Duty(f"Clear {auction}", url, due_at)
+            elif auction.clearing.requested_by_id == user.pk:
+                yield Duty(f"Ask a colleague to publish {auction}", auction.clearing.get_absolute_url(), due_at)
+            else:
+                yield Duty(f"Review and publish {auction}", auction.clearing.get_absolute_url(), due_at)
+
+
+@duties
+def bid(user: User, now: datetime) -> Iterator[Duty]:
+    if user.has_role(Role.TRADER):
+        for auction in open_auctions(now=now):
+            note = ", ".join(map(str, auction.periods))
+            yield Duty(f"Bid in {auction}", reverse("own-bids", args=[auction.pk]), auction.closes_at, note=note)

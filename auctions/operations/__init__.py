@@ -1,0 +1,1 @@
+"""Each change of state, in an auction's order: `calendar`, `capacity`, `bidding`, `clearing`, `publishing`."""

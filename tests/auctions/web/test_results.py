@@ -1,0 +1,304 @@
+"""Clearing, review, publication, downloads and what stays sealed."""
+
+import re
+from datetime import date, timedelta
+
+import pytest
+from django.core import mail
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+from prudential.models import Default, Reservation
+
+from auctions import tasks
+from auctions.cases import case_files, read_case, read_result
+from auctions.clearing.case import Bid as CaseBid
+from auctions.clearing.case import Block, Case, Side
+from auctions.clearing.clear import clear as solve
+from auctions.clearing.verify import verify
+from auctions.modelling.spans import Period
+from auctions.models import Award, Bid, Price
+from auctions.operations import clearing, publishing
+from market.errors import Refusal
+from market.models import AuditEntry, Job, Notice
+from market.products import HedgeType
+from market.tables import Source
+from market.web.routes import ROUTES
+from register.models import Holding
+from register.operations.possession import take_possession
+from register.operations.settling import mark_settled
+from tests.auctions.support import NETWORK, bid, clear, open_auction, order, publish
+from tests.auctions.web.conftest import MARCH, NOW
+from tests.database import breaches, guards_off
+from tests.people import api_of, client_of
+from tests.register.support import make_holding, perform
+
+
+def url(name, auction, *more):
+    return reverse(name, args=[auction.pk, *more])
+
+
+def get(user, name, auction, *more):
+    return api_of(user).get(f"/api/v1{url(name, auction, *more)}").json()
+
+
+def holdings():
+    return [(h.holder.code, str(h.product), h.lots, h.cost_cents) for h in Holding.objects.all()]
+
+
+@pytest.fixture
+def contested(people, auction):
+    """200 MW can go north. Alpha's 150 MW at $8 and $9 win, and beta's $5 bid gets the other 50 and sets the price."""
+    bid(people.trader, auction, order(auction, "100", "9"), order(auction, "50", "8"), order(auction, "7.3", "1.37"))
+    bid(people.other_trader, auction, order(auction, "80", "5"))
+    return auction
+
+
+def test_from_the_close_to_the_register(people, contested, clock):
+    auction, first, second = contested, client_of(people.ftr_manager), client_of(people.second_ftr_manager)
+    assert "only after it has been open" in first.post(url("clear-auction", auction)).text
+    clock.move_to(auction.closes_at, tick=False)
+    assert "the result is verified" in first.post(url("clear-auction", auction), follow=True).text
+    assert get(None, "auction-prices", auction)["results"] == []
+    assert get(people.trader, "own-bids", auction)["results"][0]["outcome"] == "standing"
+    assert get(people.second_ftr_manager, "auction-results", auction)["revenue"] == "744000.00"
+    assert "a second person must" in first.post(url("publish-auction", auction)).text
+    assert holdings() == []
+
+    assert second.post(url("publish-auction", auction)).status_code == 302
+    assert "already been published" in second.post(url("publish-auction", auction)).text
+    product = "24HR-OBL-BEN->OTA Mar 2027"
+    assert holdings() == [("ALPHA", product, 1500, 150 * 5 * 744 * 100), ("BETA", product, 500, 50 * 5 * 744 * 100)]
+    assert Notice.objects.get(kind="auction.allocated").organisation == people.clearing_manager.organisation
+    assert not Reservation.objects.exists()
+    prices = {
+        (p["type"][:3], p["source"], p["sink"]): p["price"] for p in get(None, "auction-prices", auction)["results"]
+    }
+    assert [prices["obl", "OTA", "BEN"], prices["opt", "OTA", "BEN"], prices["opt", "BEN", "HAY"]] == [
+        "-5.00",
+        "0.00",
+        "5.00",
+    ]
+    page = client_of(None).get(url("auction-results", auction))
+    assert [(hub["name"], hub["price"]) for hub in page.context["diagram"]["hubs"]] == [
+        ("OTA", "$5.00"),
+        ("HAY", "$5.00"),
+        ("BEN", "$0.00"),
+    ]
+    assert "<strong>HVDC</strong> adds $5.00 from BEN to HAY" in page.text
+    assert [row["price"] for row in api_of(None).get("/api/v1/auctions/prices/").json()["results"]] == ["5.00"]
+    assert breaches() == []
+
+
+def test_a_trader_sees_why_each_bid_won_or_lost(people, contested):
+    publish(people, contested)
+    won, lost = (get(people.viewer, "own-bid", contested, number) for number in (1, 3))
+    part = get(people.other_trader, "own-bid", contested, 1)
+    assert [each["outcome"] for each in (won, lost, part)] == ["won", "lost", "part"]
+    assert "$4.00 above the clearing price of $5.00/MWh, so you bought 100.0 MW" in won["why"]
+    assert "$3.63 below the clearing price of $5.00/MWh, so it did not win" in lost["why"]
+    assert "at the margin" in part["why"]
+    assert [(row["element"], float(row["use"]), float(row["price"])) for row in lost["limits"]] == [("HVDC", 1, 5)]
+
+
+def test_a_strip_costs_each_months_own_price_and_a_sale_lowers_the_holding(people):
+    april, strip = Period(date(2027, 4, 1), date(2027, 5, 1)), Period(date(2027, 4, 1), date(2027, 7, 1))
+    auction = open_auction(people, periods=[april, strip], products={"shapes": ["baseload", "peak"]})
+    make_holding(people.beta, mw="190", price="1.00", month=april.start_date)
+    bid(people.trader, auction, order(auction, "30", "50", period=strip), order(auction, "5", "40", shape="peak"))
+    bid(people.other_trader, auction, order(auction, "40", "6", side="sell"))
+    publish(people, auction)
+    # April's peak needs 25 MW more than the 10 that are free, and beta's offer sets the price of all its 721 hours.
+    # They fall on the 315 peak hours: 6 × 721 ÷ 315 = 13.73.
+    assert holdings() == [
+        ("BETA", "24HR-OBL-BEN->OTA Apr 2027", 1650, (190 * 1 - 25 * 6) * 721 * 100),
+        ("ALPHA", "24HR-OBL-BEN->OTA Apr 2027", 300, 30 * 6 * 721 * 100),
+        ("ALPHA", "PEAK-OBL-BEN->OTA Apr 2027", 50, 5 * 1373 * 315),
+        ("ALPHA", "24HR-OBL-BEN->OTA May 2027", 300, 0),
+        ("ALPHA", "24HR-OBL-BEN->OTA Jun 2027", 300, 0),
+    ]
+    assert not Holding.objects.filter(committed_lots__gt=0).exists()
+    assert breaches() == []
+
+
+def test_a_result_that_is_out_of_date_must_be_cleared_again(people, contested):
+    stale = clear(people, contested)
+    other = open_auction(people, periods=[MARCH])
+    bid(people.other_trader, other, order(other, "60"))
+    publish(people, other)
+    with pytest.raises(Refusal, match="Clear it again"):
+        publish(people, contested)
+    clearing.start_clearing(actor=people.ftr_manager, now=contested.closes_at, auction=contested, solver="cbc")
+    second = {"actor": people.second_ftr_manager, "auction": contested}
+    with pytest.raises(Refusal, match="cleared again since"):
+        publishing.publish_results(**second, now=contested.closes_at, clearing_id=stale.pk)
+    with pytest.raises(Refusal, match="Mar 2027 has begun"):
+        publishing.publish_results(**second, now=NOW + timedelta(days=46))
+    publish(people, contested)
+    assert sum(lots for _, _, lots, _ in holdings()) == 2000
+
+
+def test_the_clearing_manager_sells_a_defaulters_ftrs_and_the_defaulters_bids_are_left_out(people, auction):
+    holding = make_holding(people.beta, mw="200", price="1.00", month=MARCH.start_date)
+    bid(people.other_trader, auction, order(auction, "5", "99"), order(auction, "5", "3", side="sell"))
+    Default.objects.create(participant=people.beta, declared_at=NOW, ground=Default.Ground.OTHER)
+    perform(take_possession, now=NOW, defaulter=people.beta, holding_ids=[holding.pk])
+    with pytest.raises(Refusal, match="may only sell"):
+        bid(people.clearing_manager, auction, order(auction))
+    bid(people.clearing_manager, auction, order(auction, "50", "2", side="sell"))
+    bid(people.trader, auction, order(auction, "20", "4"))
+    publish(people, auction)
+    assert [(code, lots, cents) for code, _, lots, cents in holdings()] == [
+        ("CLRM", 1800, (200 - 20 * 2) * 744 * 100),
+        ("ALPHA", 200, 20 * 2 * 744 * 100),
+    ]
+    assert [row["outcome"] for row in get(people.other_trader, "own-bids", auction)["results"]] == ["barred"]
+
+
+def test_an_auction_with_no_bids_clears_to_nothing(people, auction):
+    publish(people, auction)
+    assert "No limit binds" in client_of(None).get(url("auction-results", auction)).text
+    assert (holdings(), breaches()) == ([], [])
+
+
+def test_the_nameless_download_comes_after_the_delay_verifies_and_hides_who_bid_what(people):
+    def download(bidders):
+        auction = open_auction(people, periods=[MARCH], auction_rules={"release_delay_days": 3, "solver": "highs"})
+        make_holding(people.alpha, mw="20", month=MARCH.start_date)
+        make_holding(people.beta, mw="30", month=MARCH.start_date)
+        for user, mw, price in bidders:
+            bid(user, auction, order(auction, mw, price))
+        bid(people.trader, auction, order(auction, "20", "70", side="sell"))
+        publish(people, auction)
+        perform(mark_settled, month=MARCH.start_date, now=settled_at)
+        for days, status in (2, 404), (3, 200):
+            tasks.release_bids(settled_at + timedelta(days=days))
+            answer = client_of(None).get(url("download-nameless-case", auction))
+            assert answer.status_code == status
+        return answer.content
+
+    settled_at = NOW + timedelta(days=100)
+    ties = [(people.other_trader, "100", "5"), (people.trader, "49.9", "9"), (people.trader, "100", "5")]
+    content = [Source("case.zip", download(ties))]
+    case, result = read_case(content), read_result(content)
+    assert verify(case, result) == []
+    assert {right.participant for right in (*case.bids, *case.holdings)} == {"anonymous"}
+    assert [holding.lots for holding in case.holdings] == [500]
+    assert [(b.number, b.price, a.lots) for b, a in zip(case.bids, result.awards, strict=True)] == [
+        ("1", 9, 499), ("2", 5, 501), ("3", 5, 500), ("4", 70, 0)
+    ]  # fmt: skip
+    assert solve(case, solver="highs").awards == result.awards
+
+
+def test_sealed_bids_reach_only_those_who_may_see_them(people, contested, clock, caplog):
+    """Alpha's losing bid of 7.3 MW at $1.37 is looked for on every page of the auction, and in all that is sent."""
+    auction, secret = contested, re.compile(r"1\.37|\b7\.3\b")
+    paths = [
+        "/" + re.sub("<int:number>", "3", route.path.replace("<int:pk>", str(auction.pk)))
+        for route in ROUTES
+        if route.app == "auctions" and route.page.__name__.endswith(("List", "Page", "Bids", "Bid", "Case"))
+    ]
+
+    def readers(*names):
+        found = set()
+        for name in names:
+            client = client_of(people.users.get(name))
+            for answer in (client.get(path) for path in paths):
+                if answer.get("Content-Type") == "application/zip" or secret.search(answer.text):
+                    found.add(name)
+        return found
+
+    assert readers("viewer", "ftr_manager", "authority") == {"viewer"}
+    clock.move_to(auction.closes_at, tick=False)
+    clearing.start_clearing(actor=people.ftr_manager, now=auction.closes_at, auction=auction)
+    publishing.publish_results(actor=people.second_ftr_manager, now=auction.closes_at, auction=auction)
+    assert readers("public", "other_trader", "clearing_manager", "authority") == {"authority"}
+    staff_copy = [Source("case.zip", client_of(people.ftr_manager).get(url("download-case", auction)).content)]
+    assert verify(read_case(staff_copy), read_result(staff_copy)) == []
+    told = [
+        *AuditEntry.objects.values_list("action", "subject", "detail"),
+        *Notice.objects.values_list("title", "body"),
+        *Job.objects.values_list("title", "arguments", "message", "log"),
+        *(message.body for message in mail.outbox),
+        caplog.text,
+    ]
+    assert not secret.search(str(told))
+
+
+def test_a_solver_failure_stores_no_result_and_quotes_no_bid(people, contested, monkeypatch):
+    monkeypatch.setattr("auctions.clearing.clear.find_faults", lambda *_, **__: ["bid 3 won at 1.37"])
+    job = clearing.start_clearing(actor=people.ftr_manager, now=contested.closes_at, auction=contested)
+    job.refresh_from_db()
+    contested.refresh_from_db()
+    assert (job.state, contested.state, contested.clearing) == ("refused", "closed", None)
+    assert "failed verification" in job.message
+    assert "1.37" not in job.log
+
+
+@pytest.mark.parametrize(
+    ("model", "change", "expected"),
+    [
+        (Award, {"lots": 1}, "register does not match"),
+        (Price, {"price_cents": 1}, "The prices of"),
+        (Bid, {"price_cents": 1}, "not those of its last receipt"),
+    ],
+)
+def test_the_audit_finds_tampering(people, contested, model, change, expected):
+    publish(people, contested)
+    with guards_off():
+        model.objects.update(**change)
+    assert expected in " ".join(breaches())
+
+
+def test_lists_take_as_many_queries_whatever_their_length(people, auction):
+    def counts(auction):
+        found = []
+        for user, name in [
+            (people.trader, "own-bids"),
+            (people.trader, "bid-receipts"),
+            (people.authority, "all-bids"),
+            (None, "auction-allocations"),
+        ]:
+            found.append(count(user, url(name, auction)))
+        for user, name in [
+            (None, "auctions"),
+            (None, "auction-price-history"),
+            (people.trader, "own-auctions"),
+            (people.grid_owner, "run-auctions"),
+        ]:
+            found.append(count(user, reverse(name)))
+        return found
+
+    def count(user, path):
+        client = client_of(user)
+        with CaptureQueriesContext(connection) as queries:
+            assert client.get(path).status_code == 200
+        return len(queries)
+
+    bid(people.trader, auction, order(auction))
+    few = counts(publish(people, auction))
+    larger = open_auction(people, periods=[MARCH])
+    for path in ("BEN OTA", "OTA BEN", "HAY OTA"):
+        bid(people.trader, larger, *(order(larger, price=price, path=path) for price in "123"))
+    assert counts(publish(people, larger)) == few
+
+
+def test_a_trial_clears_an_uploaded_case_and_touches_nothing(people):
+    bids = (CaseBid("1", "A", Side.BUY, HedgeType.OBLIGATION, "BEN2201", "OTA2201", "day", 3000, 4.0),)
+    files = case_files(Case(NETWORK, (Block("day", 24, 0.5),), bids))
+    manager = client_of(people.ftr_manager)
+
+    def start(files):
+        uploads = [SimpleUploadedFile(name, data) for name, data in files.items() if data]
+        return manager.post(
+            reverse("start-trial"), {"title": "Study", "files": uploads, "solver": "highs"}, follow=True
+        )
+
+    assert "unknown hub or bus XYZ" in start(files | {"bids.csv": files["bids.csv"].replace(b"OTA2201", b"XYZ")}).text
+    address = start(files).context["page"].object.url
+    assert "$9,600.00" in manager.get(address).text  # half of 200 MW × $4 × 24 hours
+    content = [Source("trial.zip", manager.get(f"{address}download/").content)]
+    assert verify(read_case(content), read_result(content)) == []
+    assert client_of(people.authority).get(address).status_code == 404
+    assert holdings() == []
