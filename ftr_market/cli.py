@@ -18,6 +18,7 @@ STANDALONE = {
     "patterns": ("lce.commands.patterns", "find a normal grid's extreme FTR injection patterns"),
     "settle": ("settlement.commands.settle", "settle a month from a register and prices"),
     "hedge": ("hedging.commands.hedge", "size a hedge from nodal prices"),
+    "simulate": ("ftr_market.commands.simulate", "run an invented market, and check it after every step"),
 }
 
 

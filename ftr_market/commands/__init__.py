@@ -1,0 +1,1 @@
+"""Commands that set Django up for themselves."""

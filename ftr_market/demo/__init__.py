@@ -1,0 +1,1 @@
+"""`ftr demo`: a sample market to try."""

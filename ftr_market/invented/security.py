@@ -1,0 +1,41 @@
+"""Participants keeping up their security."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from ftr_market.invented import facts
+from ftr_market.invented.stage import Stage
+from market.models import Organisation
+from prudential import gate
+from prudential.models import Call
+from prudential.operations import security
+
+Result = TypeVar("Result")
+ROUND_CENTS = 5_000_000
+
+
+def lodge_cash(stage: Stage, *, participant: Organisation, cents: int) -> None:
+    """At least `cents`, in a round sum."""
+    cents += -cents % ROUND_CENTS
+    reference = f"{participant.code} {stage.today:%d%m%y}"
+    security.lodge_cash(
+        **stage.by(stage.cast.clearing_manager), participant=participant, amount_cents=cents, reference=reference
+    )
+    stage.witness(facts.Deposited(participant.code, cents))
+
+
+def with_cover(stage: Stage, participant: Organisation, attempt: Callable[[], Result]) -> Result:
+    """Try something that needs security. If it is refused, lodge what the refusal asks for and try again."""
+    try:
+        return attempt()
+    except gate.NotCovered as refusal:
+        lodge_cash(stage, participant=participant, cents=refusal.needed_cents)
+        stage.tally["refusals for want of security"] += 1
+        return attempt()
+
+
+def meet_calls(stage: Stage) -> None:
+    for call in Call.objects.filter(state__in=Call.OUTSTANDING).select_related("participant"):
+        if call.participant.code not in stage.withholding:
+            lodge_cash(stage, participant=call.participant, cents=call.amount_cents)
+            stage.tally["margin calls met"] += 1
