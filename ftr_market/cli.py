@@ -1,6 +1,7 @@
 """The `ftr` command: Django's manage.py, plus commands that need no database, server or settings."""
 
 import argparse
+import gc
 import os
 import re
 import sys
@@ -41,6 +42,7 @@ def main() -> None:
 
 
 def _run_standalone(name: str, arguments: list[str]) -> None:
+    gc.set_threshold(500_000)  # these commands make many rows and few cycles, so frequent collection is wasted
     command = import_module(STANDALONE[name][0])
     parser = argparse.ArgumentParser(prog=f"ftr {name}", description=command.__doc__)
     command.add_arguments(parser)

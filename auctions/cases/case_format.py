@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from auctions.clearing.case import Bid, Block, Case, Holding, Side
+from auctions.clearing.layout import Layout
 from auctions.clearing.validation import Flaw, checked_layout
 from grid.formats import csv_grid
 from grid.formats.csv_grid import known_names
@@ -26,6 +27,11 @@ COLUMNS = {
 
 def read_case(files: Files) -> Case:
     """A case that is fit to clear. Raises BadInput, naming the file and row of each fault."""
+    return read_layout(files).case
+
+
+def read_layout(files: Files) -> Layout:
+    """As `read_case`, but keeps the arrays that checking the case has built."""
     sources = gather(files, required=REQUIRED_FILES, optional=OPTIONAL_FILES)
     network = csv_grid.parse_network(sources)
     tables = {name: _table(sources, name) for name in COLUMNS}
@@ -50,8 +56,7 @@ def read_case(files: Files) -> Case:
         row = None if flaw.position is None else int(table.rows[flaw.position])
         return Problem(table.name, flaw.cause, row=row, column=table.headings.get(flaw.column, ""))
 
-    checked_layout(case, locate=locate)
-    return case
+    return checked_layout(case, locate=locate)
 
 
 def case_files(case: Case) -> dict[str, bytes | None]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import count
 
 import numpy as np
@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from auctions.clearing.case import Case
 from auctions.clearing.estimate import guess_optimum
+from auctions.clearing.influence import Influence
 from auctions.clearing.layout import Layout
 from auctions.clearing.limits import INTACT
 from auctions.clearing.optimise import least_revenue_prices, maximise_value
@@ -18,7 +19,7 @@ from auctions.clearing.result import Award, BindingLimit, Direction, LeftOut, Re
 from auctions.clearing.rounding import whole_lots
 from auctions.clearing.solvers import DEFAULT_SOLVER, load_solver
 from auctions.clearing.steps import merge_into_steps, share_among_bids
-from auctions.clearing.submarket import Submarket, linked_steps, submarkets
+from auctions.clearing.submarket import Submarket, linked_steps
 from auctions.clearing.validation import checked_layout
 from auctions.clearing.verify import find_faults
 from auctions.clearing.watch import Progress, SolverFailure, Watch
@@ -35,35 +36,37 @@ TYPICAL_ROUNDS = 8
 # One thread is as quick on these sizes, and keeps the result from depending on the number of cores.
 @threadpool_limits.wrap(limits=1, user_api="blas")
 def clear(
-    case: Case,
+    case: Case | Layout,
     *,
     solver: str = DEFAULT_SOLVER,
     time_limit_s: float | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """The result, which has passed `verify`.
+    """The result, which has passed `verify`. A Layout is a case that has been checked already.
 
     Raises BadInput for an unfit case, and SolverFailure (or its kind TimeLimit) if no optimum is proved. `progress` is
     called in this thread at each stage and about twice a second; whatever it raises cancels the clearing.
     """
     watch = Watch(progress=progress, time_limit_s=time_limit_s)
     watch.report("Working out shift factors")
-    layout, engine = checked_layout(case), load_solver(solver)
+    layout, engine = case if isinstance(case, Layout) else checked_layout(case), load_solver(solver)
     steps, step_of = merge_into_steps(layout.bids)
     step_mw, step_lots = np.zeros(len(steps)), np.zeros(len(steps), dtype=np.intp)
     binding: list[BindingLimit] = []
     groups = linked_steps(layout, steps)
-    for part, market in enumerate(submarkets(layout, steps=steps, groups=groups, watch=watch)):
+    influence_of = cache(partial(Influence, tick=watch.tick))
+    for part, members in enumerate(groups):
+        market = Submarket(layout, steps=steps[members], influence_of=influence_of, watch=watch)
         on_round = partial(_report_round, watch, part, len(groups), count(1))
         lp = WorkingLp(market, engine, guess_optimum(market, on_round=on_round))
         optimum = maximise_value(lp, on_round=on_round)
         watch.report("Setting prices")
         optimum = least_revenue_prices(lp, optimum)
         watch.report("Rounding to lots")
-        step_mw[groups[part]], step_lots[groups[part]] = optimum.mw, whole_lots(market, optimum)
+        step_mw[members], step_lots[members] = optimum.mw, whole_lots(market, optimum)
         binding += _binding_limits(layout, market, optimum)
 
-    numbers = [bid.number for bid in case.bids]
+    numbers = [bid.number for bid in layout.case.bids]
     result = _result(
         layout,
         optimal_mw=(step_mw / steps.mw)[step_of] * layout.bids.mw,

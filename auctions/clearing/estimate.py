@@ -20,7 +20,7 @@ FEW_STEPS = 400
 STEPS_PER_LIMIT = 6
 MOST_ROUNDS = 40
 NARROWING = 0.35
-SAMPLED_OPTIONS = 500
+SAMPLED_OPTIONS = 1_000
 SMALLEST_BAND = 0.001
 
 
@@ -51,7 +51,7 @@ def guess_optimum(market: Submarket, *, on_round: Callable[[int], None]) -> Gues
 
         slope = np.where(np.abs(gain) < band, steps.mw / (2 * band), 0)
         move = _newton_move(_curvature(market, limits, slope, damping=damping), spare_mw=spare_mw, price=price)
-        dearer = market.cost(limits, move, steps)
+        dearer = market.cost(limits, move)
         length = _best_length(steps.mw, gain, band, dearer=dearer, room_worth=limits.room_mw @ move)
         price, gain = price + length * move, gain - length * dearer
         damping = max(damping * (0.3 if length > 0.6 else 3), 1e-5)
@@ -76,14 +76,15 @@ def _demand(asked_mw: Floats, gain: Floats, band: Floats) -> Floats:
 
 def _curvature(market: Submarket, limits: Limits, slope: Floats, *, damping: float) -> Floats:
     """How fast each limit's loading falls as each shadow price rises, if demand has this slope."""
-    options = np.flatnonzero(market.steps.option & (slope > 0))
+    by_product = np.bincount(market.product_of, slope)
+    options = np.flatnonzero(market.products.option & (by_product > 0))
     stride = 1 + len(options) // SAMPLED_OPTIONS
-    by_option = market.use(limits, options[::stride]) * np.sqrt(stride * slope[options[::stride]])
+    by_option = market.product_use(limits, options[::stride]) * np.sqrt(stride * by_product[options[::stride]])
     factors = limits.factors - limits.factors.mean(axis=1, keepdims=True)
     by_injection = np.zeros((len(market.blocks), market.point_count, len(limits)))
     by_injection[np.searchsorted(market.blocks, limits.block), :, np.arange(len(limits))] = factors
     by_injection = by_injection.reshape(market.injections.shape[0], len(limits))
-    responses = market.injections.multiply(slope) @ market.injections.T
+    responses = market.injections.multiply(by_product) @ market.injections.T
     curvature = by_option @ by_option.T + by_injection.T @ (responses @ by_injection)
     # Limits that are nearly alike, or that no marginal step uses, would otherwise get wild prices.
     typical = (factors**2).sum(axis=1) * 2 * max(slope.sum(), 1) / len(by_injection)

@@ -1,6 +1,6 @@
 """Which contingencies can matter to which branches, without holding every outage factor."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ class Pairs(NamedTuple):
 class Influence:
     """One pass over a topology's outage factors keeps the `strong` pairs. The weak are worked out again if needed."""
 
-    def __init__(self, topology: Topology) -> None:
+    def __init__(self, topology: Topology, *, tick: Callable[[], None]) -> None:
         self._outages = outages = topology.outages
         self._element_count = len(topology.elements)
         # A contingency's effect is a sum over its losses, so it is at most their number times the largest. The loss
@@ -36,6 +36,7 @@ class Influence:
         largest = np.zeros(len(topology.branches))
         kept = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
         for _, losses, factors in outages.chunks():
+            tick()
             sizes = np.abs(factors)
             sizes *= weight[losses]
             largest = np.maximum(largest, sizes.max(axis=1, initial=0))

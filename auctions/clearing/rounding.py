@@ -53,12 +53,12 @@ def _cut(market: Submarket, limits: Limits, lots: Indices, *, room_mw: Floats, p
     """Take lots away until `limits` hold. It ends because every pass takes some, and awarding nothing is feasible."""
     lots, winners = lots.copy(), np.flatnonzero(lots)
     excess = market.loading(limits, lots * LOT_MW) - room_mw
-    steps, penalty, weight = market.steps[winners], penalty[winners], np.ones(len(limits))
+    penalty, weight = penalty[winners], np.ones(len(limits))
     for passes in count():
         if not (over := excess > TOLERANCE_MW).any():
             break
         market.watch.tick()
-        relief = market.cost(limits, weight * over, steps) * (lots[winners] > 0)
+        relief = market.cost(limits, weight * over)[winners] * (lots[winners] > 0)
         best = np.argpartition(-relief / penalty, min(SHORTLIST, len(relief) - 1))[:SHORTLIST]
         best = np.sort(best[relief[best] > 0])
         taken = np.minimum(lots[winners[best]], 2 ** min(passes // PASSES_PER_DOUBLING, 30))

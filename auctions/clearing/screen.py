@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from auctions.clearing.influence import Influence, Pairs
-from auctions.clearing.layout import Layout, Rights
+from auctions.clearing.layout import Layout, Products
 from auctions.clearing.limits import INTACT, Limits, room_left
 from auctions.clearing.portfolio import BOTH_WAYS, Loading, Portfolio
 from auctions.clearing.steps import merge_into_steps
@@ -21,23 +21,23 @@ QUICK_LIMITS = 600
 
 
 class Screen:
-    def __init__(self, layout: Layout, *, block: int, steps: Rights, influence: Influence) -> None:
+    def __init__(self, layout: Layout, *, block: int, products: Products, influence: Influence) -> None:
         self._block = block
         self._topology = topology = layout.topologies[block]
         self._influence = influence
         self._normal_mw, self._emergency_mw = layout.ratings_mw(block)
         self._derated = (self._emergency_mw < self._normal_mw[:, : len(topology.branches)]).any(axis=0)
-        self._live = np.flatnonzero(layout.covers[steps.term, block])
-        self._steps = steps[self._live]
+        self._live = np.flatnonzero(layout.covers[products.term, block])
+        self._products = products[self._live]
         holdings, _ = merge_into_steps(layout.holdings[layout.covers[layout.holdings.term, block]])
         self._held = Portfolio(holdings, mw=holdings.mw, point_count=len(topology.points))
         self._loadable = np.flatnonzero(topology.factors.any(axis=1))
         self._loadable_factors = topology.factors[self._loadable]
         self._held_intact = self._intact_loading(self._held)
 
-    def portfolio(self, mw: Floats) -> Portfolio:
-        """What the MW awarded to every step add to this block."""
-        return Portfolio(self._steps, mw=self._steps.sign * mw[self._live], point_count=len(self._topology.points))
+    def portfolio(self, net_mw: Floats) -> Portfolio:
+        """What the MW bought less sold of each product add to this block."""
+        return Portfolio(self._products, mw=net_mw[self._live], point_count=len(self._topology.points))
 
     def suspects(self, awards: Portfolio, *, over_mw: float, thorough: bool) -> Iterator[Limits]:
         """Limits that the awards may pass by more than `over_mw`.

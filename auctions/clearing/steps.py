@@ -3,23 +3,36 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from auctions.clearing.layout import Rights
+from auctions.clearing.layout import Products, Rights
 from grid.network.shift_factors import Indices
 from market.money import apportion
 
 
 def merge_into_steps(bids: Rights) -> tuple[Rights, Indices]:
     """One step for each product, side and price, in that order, and the step of each bid."""
-    keys = bids.price, bids.sign, bids.sink, bids.source, bids.option, bids.term
+    first, step_of = _group(bids.price, bids.sign, bids.sink, bids.source, bids.option, bids.term)
+    return replace(bids[first], lots=np.bincount(step_of, bids.lots).astype(np.intp)), step_of
+
+
+def distinct_products(rights: Rights) -> tuple[Products, Indices]:
+    """The products, and the product of each right."""
+    first, product_of = _group(rights.sink, rights.source, rights.option, rights.term)
+    return Products(rights.term, rights.option, rights.source, rights.sink)[first], product_of
+
+
+def _group(*keys: NDArray[Any]) -> tuple[Indices, Indices]:
+    """One row for each distinct set of keys, in order of the last key first, and the group of every row."""
     order = np.lexsort(keys)
-    is_first = np.ones(len(bids), dtype=bool)
+    is_first = np.ones(len(order), dtype=bool)
     is_first[1:] = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
-    step_of = np.empty(len(bids), dtype=np.intp)
-    step_of[order] = np.cumsum(is_first) - 1
-    return replace(bids[order[is_first]], lots=np.bincount(step_of, bids.lots).astype(np.intp)), step_of
+    group_of = np.empty(len(order), dtype=np.intp)
+    group_of[order] = np.cumsum(is_first) - 1
+    return order[is_first], group_of
 
 
 def bid_order(number: str) -> tuple[list[tuple[int, str]], str]:

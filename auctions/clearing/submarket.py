@@ -1,7 +1,7 @@
 """Blocks that bids link together, with the steps that are bid in them. Each such set is an auction of its own."""
 
-from collections.abc import Iterator
-from functools import cache, cached_property
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -11,8 +11,10 @@ from auctions.clearing.influence import Influence
 from auctions.clearing.layout import Layout, Rights
 from auctions.clearing.limits import Limits, cost_per_mw, use_per_mw
 from auctions.clearing.screen import Screen
+from auctions.clearing.steps import distinct_products
 from auctions.clearing.watch import Watch
 from grid.network.shift_factors import Floats, Indices
+from grid.network.topology import Topology
 
 # One watt: above the solvers' own tolerance, and far below anything that a meter could show.
 TOLERANCE_MW = 1e-6
@@ -27,44 +29,53 @@ class Submarket:
     `worth` is what 1 MW of each step adds to the auction's value, in that unit.
     """
 
-    def __init__(self, layout: Layout, *, steps: Rights, screens: dict[int, Screen], watch: Watch) -> None:
+    def __init__(
+        self, layout: Layout, *, steps: Rights, influence_of: Callable[[Topology], Influence], watch: Watch
+    ) -> None:
         self.steps = steps
+        self.products, self.product_of = distinct_products(steps)
         self.covers = layout.covers
-        self.blocks = np.array(list(screens))
+        self.blocks = np.flatnonzero(layout.covers[self.products.term].any(axis=0))
         self.point_count = len(layout.point_index)
         self.watch = watch
         hours = layout.term_hours[steps.term]
         self.unit_hours = float(hours.max())
         self.share_of_hours = hours / self.unit_hours
         self.worth = steps.sign * steps.price * self.share_of_hours
-        self._screens = screens
+        self._screens = {
+            block: Screen(layout, block=block, products=self.products, influence=influence_of(layout.topologies[block]))
+            for block in self.blocks.tolist()
+        }
 
     @cached_property
     def injections(self) -> sparse.csc_array:
-        """What 1 MW awarded to each obligation injects at each point in each block (those × steps)."""
-        steps = self.steps
-        flowing = ~steps.option & (steps.source != steps.sink)
-        step, block = np.nonzero(self.covers[:, self.blocks][steps.term] & flowing[:, None])
-        rows = np.concatenate([block * self.point_count + end[step] for end in (steps.source, steps.sink)])
-        values = np.concatenate([steps.sign[step], -steps.sign[step]])
-        return sparse.csc_array((values, (rows, np.tile(step, 2))), (len(self.blocks) * self.point_count, len(steps)))
+        """What 1 MW of each obligation injects at each point in each block (those × products)."""
+        products = self.products
+        flowing = ~products.option & (products.source != products.sink)
+        product, block = np.nonzero(self.covers[:, self.blocks][products.term] & flowing[:, None])
+        rows = np.concatenate([block * self.point_count + end[product] for end in (products.source, products.sink)])
+        shape = len(self.blocks) * self.point_count, len(products)
+        return sparse.csc_array((np.repeat([1.0, -1.0], len(product)), (rows, np.tile(product, 2))), shape)
 
     def use(self, limits: Limits, steps: Indices) -> Floats:
         """MW of each limit that 1 MW awarded to each of a few steps takes (limits × those steps)."""
-        chosen = self.steps[steps]
-        return use_per_mw(limits.factors, chosen) * (self.covers[chosen.term].T * chosen.sign)[limits.block]
+        return self.product_use(limits, self.product_of[steps]) * self.steps.sign[steps]
 
-    def cost(self, limits: Limits, charge: Floats, steps: Rights) -> Floats:
+    def product_use(self, limits: Limits, products: Indices) -> Floats:
+        chosen = self.products[products]
+        return use_per_mw(limits.factors, chosen) * self.covers[chosen.term].T[limits.block]
+
+    def cost(self, limits: Limits, charge: Floats) -> Floats:
         """Σ charge × use, for 1 MW awarded to each step."""
-        cost = cost_per_mw(steps, covers=self.covers, block=limits.block, factors=limits.factors, charge=charge)
-        return steps.sign * cost
+        cost = cost_per_mw(self.products, covers=self.covers, block=limits.block, factors=limits.factors, charge=charge)
+        return self.steps.sign * cost[self.product_of]
 
     def loading(self, limits: Limits, mw: Floats) -> Floats:
         """What awards of `mw` add to each limit."""
-        loading = np.zeros(len(limits))
+        loading, net_mw = np.zeros(len(limits)), self.net_mw(mw)
         for block, screen in self._screens.items():
             here = limits.block == block
-            loading[here] = screen.portfolio(mw).loading(limits.factors[here]).forward
+            loading[here] = screen.portfolio(net_mw).loading(limits.factors[here]).forward
         return loading
 
     def broken(self, mw: Floats, *, known: Indices, thorough: bool = True) -> Limits:
@@ -78,11 +89,11 @@ class Submarket:
     def _worst(
         self, mw: Floats, *, around: Floats, over_mw: float, known: Indices, thorough: bool, by_mw: float = 0
     ) -> Limits:
-        chosen = []
+        chosen, net_mw, around_mw = [], self.net_mw(mw), self.net_mw(around)
         for screen in self._screens.values():
             found, depths = [Limits.none(point_count=self.point_count)], [np.empty(0)]
-            awards = screen.portfolio(mw)
-            reference = awards if around is mw else screen.portfolio(around)
+            awards = screen.portfolio(net_mw)
+            reference = awards if around is mw else screen.portfolio(around_mw)
             for limits in screen.suspects(reference, over_mw=over_mw, thorough=thorough):
                 self.watch.tick()
                 excess = awards.loading(limits.factors).forward - limits.room_mw - by_mw
@@ -99,6 +110,10 @@ class Submarket:
             chosen.append(limits[self._deepest(limits, np.concatenate(depths))])
         return Limits.join(chosen)
 
+    def net_mw(self, mw: Floats) -> Floats:
+        """The MW bought less sold of each product."""
+        return np.bincount(self.product_of, self.steps.sign * mw)
+
     def _deepest(self, limits: Limits, depth: Floats) -> Indices:
         # Rounding lets equal limits tie, so that the intact grid, and then the first name, is chosen.
         order = np.lexsort((limits.element, limits.contingency, -depth.round(7)))
@@ -112,14 +127,3 @@ def linked_steps(layout: Layout, steps: Rights) -> list[Indices]:
     group_of_block = connected_components(bid_for.T @ bid_for, directed=False)[1]
     group = group_of_block[layout.covers.argmax(axis=1)][steps.term]
     return [np.flatnonzero(group == number) for number in np.unique(group)]
-
-
-def submarkets(layout: Layout, *, steps: Rights, groups: list[Indices], watch: Watch) -> Iterator[Submarket]:
-    influence_of = cache(Influence)
-    for members in groups:
-        own = steps[members]
-        screens = {
-            block: Screen(layout, block=block, steps=own, influence=influence_of(layout.topologies[block]))
-            for block in np.flatnonzero(layout.covers[np.unique(own.term)].any(axis=0)).tolist()
-        }
-        yield Submarket(layout, steps=own, screens=screens, watch=watch)

@@ -37,10 +37,10 @@ def verify(case: Case, result: Result) -> list[Fault]:
 
     Raises BadInput if the case itself is unfit.
     """
-    return find_faults(checked_layout(case), result, tick=lambda: None)
+    return find_faults(checked_layout(case), result)
 
 
-def find_faults(layout: Layout, result: Result, *, tick: Callable[[], None]) -> list[Fault]:
+def find_faults(layout: Layout, result: Result, *, tick: Callable[[], None] = lambda: None) -> list[Fault]:
     numbers = [bid.number for bid in layout.case.bids]
     faults = [*row_faults(numbers, result.awards), *unknown_limits(layout, result.binding), *_non_numbers(result)]
     if faults:

@@ -58,7 +58,8 @@ class WorkingLp:
         resting_mw = np.where(self.step_at_upper & ~self.has_step, self.upper_mw, 0)
         bundle_mw = max(resting_mw.sum(), 1)
         mix, free = resting_mw / bundle_mw, np.full(count, np.inf)
-        balances = [market.injections[:, steps], (market.injections @ mix)[:, None], -sparse.eye_array(count)]
+        by_step = market.injections[:, market.product_of[steps]].multiply(market.steps.sign[steps])
+        balances = [by_step, (market.injections @ market.net_mw(mix))[:, None], -sparse.eye_array(count)]
         program = Program(
             cost=np.concatenate([-market.worth[steps], [-market.worth @ mix], np.zeros(count)]),
             lower=np.concatenate([self.lower_mw[steps], [0], -free]),
@@ -80,7 +81,7 @@ class WorkingLp:
         mw = resting_mw * (solution.values[len(steps)] / bundle_mw)
         mw[steps] = solution.values[: len(steps)]
         shadow_price = np.maximum(-solution.duals[count:], 0)
-        gain = market.worth - market.cost(self.limits, shadow_price, market.steps)
+        gain = market.worth - market.cost(self.limits, shadow_price)
         return Optimum(np.clip(mw, self.lower_mw, self.upper_mw), self.limits, shadow_price, gain)
 
     def _limit_rows(self, steps: Indices, mix: Floats) -> sparse.csr_array:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from auctions.cases import read_case, result_files
+from auctions.cases import read_layout, result_files
 from auctions.clearing.clear import clear
 from auctions.clearing.solvers import DEFAULT_SOLVER, SOLVERS
 from auctions.clearing.watch import Progress
@@ -22,12 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    case = read_case(options.case)
+    layout = read_layout(options.case)
     with _progress_bar() as progress:
-        result = clear(case, solver=options.solver, time_limit_s=options.time_limit, progress=progress)
+        result = clear(layout, solver=options.solver, time_limit_s=options.time_limit, progress=progress)
     write_folder(options.out, result_files(result))
     winners = sum(award.awarded_mw > 0 for award in result.awards)
-    print(f"Cleared and verified: {winners:,} of {len(case.bids):,} bids won. Binding limits: {len(result.binding):,}.")
+    print(
+        f"Cleared and verified: {winners:,} of {len(result.awards):,} bids won. Binding limits: {len(result.binding):,}."
+    )
     print(
         f"Value {result.value:,.2f}, in whole lots {result.awarded_value:,.2f}, revenue {result.revenue:,.2f} dollars."
     )

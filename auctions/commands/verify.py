@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from auctions.cases import read_case, read_result
-from auctions.clearing.verify import verify
+from auctions.cases import read_layout, read_result
+from auctions.clearing.verify import find_faults
 from market.errors import Refusal
 
 
@@ -14,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    case, result = read_case(options.case), read_result(options.result)
-    if faults := verify(case, result):
+    layout, result = read_layout(options.case), read_result(options.result)
+    if faults := find_faults(layout, result):
         raise Refusal("\n".join([f"{options.result} fails verification:", *(f"  {fault}" for fault in faults)]))
     print("Verified: feasible under every contingency, optimal, and priced by its shadow prices.")
     print(
