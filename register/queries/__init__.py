@@ -5,7 +5,6 @@ from register.queries.assignments import (
     differences,
     open_differences,
     pending_changes,
-    preview_changes,
     terms,
 )
 from register.queries.holdings import (
@@ -31,7 +30,6 @@ __all__ = [
     "open_differences",
     "open_holdings",
     "pending_changes",
-    "preview_changes",
     "terms",
     "unsettled",
 ]

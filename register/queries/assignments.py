@@ -77,12 +77,6 @@ def changes_of(assignment: Assignment) -> tuple[Change, Change]:
     )
 
 
-def preview_changes(
-    *, holding: Holding, assignee: Organisation, lots: Lots, price_cents: Cents | None
-) -> tuple[Change, Change]:
-    return changes_of(terms(holding=holding, assignee=assignee, lots=lots, price_cents=price_cents))
-
-
 def pending_changes(*, now: datetime, participant_ids: Collection[int] | None = None) -> list[Change]:
     """What each party has signed for and is not yet registered. Nobody's headroom is taken by another's signature."""
     pending = Assignment.objects.filter(status__in=Assignment.PENDING, expires_at__gt=now)
