@@ -12,6 +12,7 @@ from market.hooks import Duty, duties
 from market.models import User
 from market.queries import calendar
 from market.roles import Role
+from plan.queries import current_suspension
 
 NOTICE = timedelta(days=14)  # how long before forecasts are due they are listed
 
@@ -29,7 +30,7 @@ def supply_forecasts(user: User, now: datetime) -> Iterator[Duty]:
 def run_auctions(user: User, now: datetime) -> Iterator[Duty]:
     if not user.has_role(Role.FTR_MANAGER):
         return
-    days = calendar()
+    days, is_suspended = calendar(), current_suspension(now) is not None
     for auction in Auction.objects.filter(state__in=Auction.UNDECIDED).select_related("plan_version", "clearing"):
         url = auction.get_absolute_url()
         if auction.offer_id is None:
@@ -45,6 +46,11 @@ def run_auctions(user: User, now: datetime) -> Iterator[Duty]:
                 yield Duty(
                     f"Build the FTR grid for {auction}", reverse("build-ftr-grid", args=[auction.pk]), auction.opens_at
                 )
+        elif is_suspended and auction.state in Auction.SEALED and auction.opens_at <= now:
+            note = "Otherwise it keeps its close, and bidders lose the time that the suspension took."
+            yield Duty(
+                f"Move {auction} before allocation resumes", reverse("move-auction", args=[auction.pk]), note=note
+            )
         elif auction.awaits_clearing(now):
             allowed = auction.terms.auction_rules.results_business_days
             due_at = instant(days.add_business_days(trading_date(auction.closes_at), allowed) + DAY)

@@ -68,16 +68,15 @@ def awards_are_registered() -> Iterator[str]:
     deals = Entry.objects.filter(kind__in=(Entry.Kind.AWARDED, Entry.Kind.SOLD))
     fields = ("holder", "auction_price_cents", "periods", *(f"holding__{field}" for field in PRODUCT_FIELDS))
     for clearing in _published():
-        awards, sales = deals_of(clearing)
-        expected = Counter({(a.holder_id, a.price_cents, a.periods, a.product, True): a.lots for a in awards})
-        for sale in sales:
-            expected[int(sale.reference.split(":")[1]), sale.price_cents, sale.periods, sale.product, False] += (
-                sale.lots
-            )
+        expected = {
+            (deal.holder_id, deal.price_cents, deal.periods, deal.product, side is Side.BUY): deal.lots
+            for side, deals_of_side in deals_of(clearing).items()
+            for deal in deals_of_side
+        }
         found: Counter[tuple[object, ...]] = Counter()
         for lots, *row in deals.filter(reference=clearing.auction.name).values_list("lots_change", *fields):
             found[*row[:3], product_of(*row[3:]), lots > 0] += abs(lots)
-        if found != expected:
+        if dict(found) != expected:
             yield f"The register does not match the awards of {clearing.auction}."
     unpublished = Auction.objects.exclude(state=Auction.State.PUBLISHED)
     for auction in unpublished.filter(name__in=deals.values("reference")):

@@ -9,16 +9,17 @@ import numpy as np
 from auctions.clearing.case import Side
 from auctions.formats.periods import find_period
 from auctions.modelling.spans import Period, plain_label
-from market.errors import Problem
+from market.errors import BadInput, Problem
 from market.money import Cents, Lots, to_dollars, to_mw
 from market.products import HedgeType, Product, Shape
-from market.tables import Column, Source, Table, read_table
+from market.tables import Column, Source, Table, limits, read_table
 from market.tables.body import Cells
 from market.tables.sheet import clean, quote
 from plan.terms import Terms
 
 TYPED = "bids"  # what a problem calls rows that came from no file
 LONGEST_REFERENCE = 60
+LARGEST_FILE_MB = 20
 TEMPLATE = ("side", "type", "source", "sink", "period", "shape", "mw", "price", "reference")
 COLUMNS = (
     Column("side", aliases=("buy/sell", "direction")),
@@ -82,24 +83,22 @@ class Sheet:
 
 
 def read_bids(source: Source, *, periods: Sequence[Period], terms: Terms) -> Sheet:
-    table = read_table(source, columns=COLUMNS)
+    table = _table(source, COLUMNS)
     if len(table) > (most := terms.auction_rules.most_bids):
         raise source.refusal(f"it has {len(table):,} bids, and a participant may have at most {most:,} in an auction")
     return _sheet(table, periods=periods, terms=terms)
 
 
 def read_rows(rows: Sequence[Mapping[str, object]], *, periods: Sequence[Period], terms: Terms) -> Sheet:
-    """Rows count from 1. One with no MW, price or bid to amend is a spare line of the table, and is skipped."""
-    texts = [{name: clean(str(value)) for name, value in row.items()} for row in rows]
-    used = [at for at, row in enumerate(texts) if row.get("mw") or row.get("price") or row.get("amends")]
+    """Rows count from 1."""
     cells = {}
     for column in COLUMNS:
         codes: dict[str, int] = {}
-        indexes = [codes.setdefault(texts[at].get(column.name, ""), len(codes)) for at in used]
+        indexes = [codes.setdefault(clean(str(row.get(column.name, ""))), len(codes)) for row in rows]
         cells[column.name] = Cells(list(codes), np.array(indexes, np.int32))
     table = Table(
         name=TYPED,
-        rows=np.array(used, np.int64) + 1,
+        rows=np.arange(1, len(rows) + 1),
         cells=cells,
         headings={name: name for name in cells},
         others=(),
@@ -115,9 +114,7 @@ def read_lodged_bids(
     source: Source, *, periods: Sequence[Period], terms: Terms, participants: Mapping[str, int]
 ) -> dict[int, Sheet]:
     """A file with a `participant` column, as a sheet for each. The first sheet carries the faults of the whole file."""
-    table = read_table(source, columns=[Column("participant", aliases=("bidder",)), *COLUMNS[:-1]])
-    if not len(table):
-        raise source.refusal("it has no bids")
+    table = _table(source, [Column("participant", aliases=("bidder",)), *COLUMNS])
     by_spelling = {spelling.casefold(): participant for spelling, participant in participants.items()}
 
     def find(text: str) -> int:
@@ -126,9 +123,12 @@ def read_lodged_bids(
         return by_spelling[text.casefold()]
 
     owners = dict(zip(table.rows.tolist(), table.parsed("participant", find), strict=True))
+    table.faults(
+        ~table.is_blank("amends"), "lodged bids replace all of a participant's, and amend none", column="amends"
+    )
     whole = _sheet(table, periods=periods, terms=terms)
     if not whole.drafts:
-        table.check()
+        raise BadInput(whole.problems) if whole.problems else source.refusal("it has no bids")
     drafts: dict[int, list[Draft]] = {}
     for draft in whole.drafts:
         drafts.setdefault(owners[draft.row], []).append(draft)
@@ -138,7 +138,14 @@ def read_lodged_bids(
     }
 
 
+def _table(source: Source, columns: Sequence[Column]) -> Table:
+    if len(source.data) > LARGEST_FILE_MB * limits.MEGABYTE:
+        raise source.refusal(f"a file of bids is at most {LARGEST_FILE_MB} MB")
+    return read_table(source, columns=columns)
+
+
 def _sheet(table: Table, *, periods: Sequence[Period], terms: Terms) -> Sheet:
+    """A row with no MW, price or bid to amend is a spare line of the table or the template, and is skipped."""
     hubs = [hub.code for hub in terms.hubs]
     columns = zip(
         table.choices("side", SIDES),
@@ -150,7 +157,7 @@ def _sheet(table: Table, *, periods: Sequence[Period], terms: Terms) -> Sheet:
         table.scaled("mw", places=1, step="0.1 MW lots").tolist(),
         table.scaled("price", places=2, step="cents").tolist(),
         table.parsed("reference", _reference, blank="", placeholder=""),
-        table.integers("amends", blank=0, minimum=1).tolist() if "amends" in table.headings else [0] * len(table),
+        table.integers("amends", blank=0, minimum=1).tolist(),
         table.rows.tolist(),
         table.sound.tolist(),
         strict=True,
@@ -160,7 +167,10 @@ def _sheet(table: Table, *, periods: Sequence[Period], terms: Terms) -> Sheet:
         for side, period, shape, kind, source, sink, lots, cents, reference, amends, row, is_sound in columns
         if is_sound
     ]
-    return Sheet(drafts, table.problems, table.name, table.headings)
+    spare = set(table.rows[table.is_blank("mw") & table.is_blank("price") & table.is_blank("amends")].tolist())
+    return Sheet(
+        drafts, [problem for problem in table.problems if problem.row not in spare], table.name, table.headings
+    )
 
 
 def _reference(text: str) -> str:

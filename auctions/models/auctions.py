@@ -38,7 +38,7 @@ class Auction(models.Model):
     share_by_month = models.JSONField()  # {month: share}, with the outage allowance already off
     # Bids are taken by the times above. The state follows at the clock's next tick.
     state = models.CharField(max_length=10, choices=State, default=State.SCHEDULED, db_index=True)
-    reason = models.TextField(blank=True)  # why it was added, moved or cancelled
+    reason = models.TextField(blank=True)  # why it was moved or cancelled
     offer = models.ForeignKey("GridOffer", models.PROTECT, null=True, related_name="+")  # the published one
     clearing = models.OneToOneField("Clearing", models.PROTECT, null=True, related_name="current_for")
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")  # the latest

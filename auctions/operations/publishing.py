@@ -11,7 +11,7 @@ from auctions.modelling.spans import monthly_products
 from auctions.models import Auction, Clearing
 from auctions.operations.common import release_all_offers, require_state, tell
 from auctions.queries.auctions import release_due_at
-from auctions.queries.bids import ORDER_FIELDS, as_order, offer_reference, standing_bids
+from auctions.queries.bids import ORDER_FIELDS, as_order, standing_bids
 from auctions.queries.cases import assemble
 from auctions.queries.results import bundle, case_of, result_of
 from market.audit import record
@@ -23,10 +23,10 @@ from market.notices import notify
 from market.products import Product
 from market.roles import Role
 from market.tables import Source
-from market.transactions import operation
+from market.transactions import operation, step
 from plan.queries import require_allocation_open
 from prudential import gate
-from register.operations.allocation import Award, Sale, apply_sales, issue_holdings
+from register.operations.allocation import Award, Offer, Sale, apply_sales, commit_offers, issue_holdings
 
 
 @operation(Role.FTR_MANAGER)
@@ -44,9 +44,10 @@ def publish_results(*, actor: User, now: datetime, auction: Auction, clearing_id
     if fault := why_outdated(auction, clearing, now=now):
         raise Refusal(fault)
 
-    awards, sales = deals_of(clearing)
-    apply_sales(now=now, auction_name=auction.name, sales=sales)
+    deals = deals_of(clearing)
+    awards, sales = deals[Side.BUY], deals[Side.SELL]
     release_all_offers(auction)
+    _sell(auction, sales, now=now)
     issue_holdings(now=now, auction_name=auction.name, plan_version=str(auction.plan_version), awards=awards)
     prices = {price.product: price.price_cents for price in clearing.prices.all() if len(price.period.parts) == 1}
     gate.auction_published(auction=auction.name, prices=prices, now=now)
@@ -82,26 +83,38 @@ def why_outdated(auction: Auction, clearing: Clearing, *, now: datetime) -> str:
     return ""
 
 
-def deals_of(clearing: Clearing) -> tuple[list[Award], list[Sale]]:
-    """One holding for all that a participant won of a product, as one for each bid would show its bids to everyone."""
+def deals_of(clearing: Clearing) -> dict[Side, list[Award]]:
+    """All that each participant bought, and sold, of each product.
+
+    The register is public, so an entry for each bid would show whose the nameless bids were.
+    """
     prices = {price.product: price for price in clearing.prices.all()}
-    fields = (f"bid__{field}" for field in ("participant", "number", *ORDER_FIELDS))
-    bought: Counter[tuple[Product, int]] = Counter()
-    sales = []
-    for lots, owner, number, *row in clearing.awards.order_by("bid").values_list("lots", *fields):
+    fields = (f"bid__{field}" for field in ("participant", *ORDER_FIELDS))
+    totals: dict[Side, Counter[tuple[Product, int]]] = {side: Counter() for side in Side}
+    for lots, owner, *row in clearing.awards.values_list("lots", *fields):
         order = as_order(*row)
         for product in monthly_products(order.product):
-            if order.side is Side.BUY:
-                bought[product, owner] += lots
-            else:
-                price, reference = prices[product], offer_reference(clearing.auction_id, owner, number)
-                deal = {"lots": lots, "price_cents": price.price_cents, "periods": price.periods}
-                sales.append(Sale(reference=reference, product=product, **deal))
-    awards = [
-        Award(holder_id=owner, product=p, lots=lots, price_cents=prices[p].price_cents, periods=prices[p].periods)
-        for (p, owner), lots in sorted(bought.items())
-    ]
-    return awards, sales
+            totals[order.side][product, owner] += lots
+    return {
+        side: [
+            Award(holder_id=owner, product=p, lots=lots, price_cents=prices[p].price_cents, periods=prices[p].periods)
+            for (p, owner), lots in sorted(total.items())
+        ]
+        for side, total in totals.items()
+    }
+
+
+@step
+def _sell(auction: Auction, deals: list[Award], *, now: datetime) -> None:
+    """The register sells only what is set aside, so each seller's offers give way to one for just what it sold."""
+    for holder in Organisation.objects.filter(pk__in={deal.holder_id for deal in deals}).order_by("pk"):
+        own, reference = [deal for deal in deals if deal.holder_id == holder.pk], f"sold in {auction.name}"
+        commit_offers(holder=holder, offers=[Offer(reference=reference, product=d.product, lots=d.lots) for d in own])
+        sales = [
+            Sale(reference=reference, product=d.product, lots=d.lots, price_cents=d.price_cents, periods=d.periods)
+            for d in own
+        ]
+        apply_sales(now=now, auction_name=auction.name, sales=sales)
 
 
 def release_if_due(auction: Auction, *, now: datetime) -> None:

@@ -100,7 +100,7 @@ class AuctionPage(AuctionPart, DetailPage):
         Instant("published_at", "Result published"),
         Instant("released_at", "Bids released without names"),
         Prose("hubs", source=lambda auction: ", ".join(f"{hub.code} ({hub.name})" for hub in auction.terms.hubs)),
-        Prose("reason", "Note"),
+        Text("reason", on_page=False, note="Why it was moved or cancelled."),
     )
     tables = (
         Table(
@@ -108,7 +108,7 @@ class AuctionPage(AuctionPart, DetailPage):
             "Periods on offer",
             (
                 Code("period", source=str),
-                Text("kind", source=lambda period: "Strip: the same MW in each month" if len(period.parts) > 1 else ""),
+                Text("sold_as", source=lambda p: "A strip: the same MW in each month" if p.parts[1:] else "One FTR"),
                 Day("start_date", "First day"),
                 Day("end_date", on_page=False, note="The day after its last."),
             ),
@@ -142,6 +142,8 @@ class AuctionPage(AuctionPart, DetailPage):
         return AuctionList.title, AuctionList.url()
 
     def alerts(self) -> Iterator[str]:
+        if self.object.reason:
+            yield f"{'Cancelled' if self.object.status == 'cancelled' else 'Moved'}: {self.object.reason}"
         if self.object.status == "suspended":
             yield "The Authority has suspended allocation. Bids can be withdrawn, but not placed."
         elif self.object.status == "postponed":

@@ -1,5 +1,6 @@
 """Entering, trying, uploading and withdrawing bids."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -157,7 +158,7 @@ class EnterBids(BidAction):
         wanted = self.request.GET.get("amend", "")
         own = standing_bids(self.object).filter(participant=self.actor.organisation)
         if wanted != "all":
-            own = own.filter(number=wanted) if wanted.isascii() and wanted.isdigit() else own.none()
+            own = own.filter(number=wanted) if re.fullmatch("[0-9]{1,9}", wanted) else own.none()
         amended = [order.cells | {"amends": number} for number, order in as_book(own[:MOST_AMENDED]).items()]
         return amended + rows_in(self.request.GET)[:MOST_AMENDED]
 
@@ -180,7 +181,7 @@ def _selects(row: Row, choices: dict[str, list[str]]) -> list[dict[str, Any]]:
 
 class CsvTemplate(BidPart, DownloadPage):
     title = "CSV template"
-    intro = "The columns of a file of bids, with a row for each period. Fill in MW and price, and delete the rest."
+    intro = "The columns of a file of bids, with a row for each period. Rows with no MW or price are ignored."
     media_type = "text/csv; charset=utf-8"
 
     def is_available(self) -> bool:

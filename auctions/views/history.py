@@ -86,6 +86,8 @@ class PriceHistory(ListPage):
             links=[_results_url(price) for price in months.values()],
         )
         yield Chart(f"The latest price of each period: {path}", [latest], "$/MWh")
+        if len({trading_date(price.clearing.auction.closes_at) for price in self.filtered}) < 2:
+            return
         most_sold = sorted(by_period, key=lambda period: (len(by_period[period]), period))[-PERIODS_CHARTED:]
         series = [
             Series(

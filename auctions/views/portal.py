@@ -1,6 +1,7 @@
 """A participant's own bids, receipts and outcomes."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
@@ -23,13 +24,13 @@ from auctions.queries.bids import standing_bids, with_outcomes
 from auctions.queries.results import pricing_of
 from auctions.views import common, entry
 from auctions.views.common import ORDER, AuctionPart, product_filters
+from auctions.views.outcomes import why
 from auctions.views.results import ResultPage
 from auctions.views.staff import OUTCOME
 from market.formats import format_instant
-from market.money import format_dollars, format_mw
 from market.roles import Role
 from market.web import DetailPage, ListPage, Table
-from market.web.columns import Code, Dollars, Id, Instant, Integer, Mw, Number, Prose, Status, Text
+from market.web.columns import Dollars, Id, Instant, Integer, Mw, Number, Prose, Status, Text
 from market.web.pages import Button
 from register.queries import free_lots
 
@@ -73,7 +74,7 @@ class ReceiptPage(OwnPart, DetailPage):
         Text("by", "Sent by", source="by.name", empty="The market"),
         *entry.RECEIPT,
         Prose("sha256", "Fingerprint", note=entry.FINGERPRINT.note),
-        Prose("reason", "Note"),
+        Text("reason", on_page=False, note="Why someone else sent it."),
     )
     tables = (
         Table("placed", "Placed", (Id("number", "Bid"), *ORDER, REFERENCE), lambda page: page.rows(placed_by=page.own)),
@@ -95,6 +96,10 @@ class ReceiptPage(OwnPart, DetailPage):
     def heading(self) -> str:
         return str(self.own)
 
+    def alerts(self) -> Iterator[str]:
+        if self.own.reason:
+            yield f"This was not sent by your organisation. {self.own.reason}"
+
     def subject(self) -> Submission:
         return self.own
 
@@ -104,7 +109,7 @@ class SaleableList(entry.BidPart, ListPage):
     intro = "What you hold of this auction's products, less what is already offered or being assigned."
     empty = "You hold nothing that this auction trades."
     columns = (
-        Code("product"),
+        Text("product"),
         Mw("mw", "Free to offer (MW)", source="lots"),
         Text("url", on_page=False, note="The bid table, with this offer drafted."),
     )
@@ -143,18 +148,13 @@ class OwnBids(OwnPart, ListPage):
     def can_change(self) -> bool:
         return self.object.takes_bids(self.now) and self.actor.has_role(*BIDDERS)
 
-    @property
-    def intro_now(self) -> str:
-        if self.clearing:
-            return "Open a bid to see why it won or lost."
-        if self.object.status == "open":
-            return f"You can change them until {format_instant(self.object.closes_at)}."
-        return f"The auction is {self.object.status}."
-
     def parts(self) -> dict[str, Any]:
-        self.intro = self.intro_now
-        if self.clearing is None:
-            vars(self)["columns"] = self.columns[: -len(OUTCOME)]
+        if self.clearing:
+            self.intro = "Open a bid to see why it won or lost."
+        else:
+            vars(self)["columns"] = self.columns[: -len(OUTCOME)]  # on the page alone: the API's stay the same
+            until = f"You can change them until {format_instant(self.object.closes_at)}."
+            self.intro = until if self.object.status == "open" else f"The auction is {self.object.status}."
         return super().parts()
 
     def buttons(self) -> list[Button]:
@@ -184,23 +184,14 @@ class OwnBid(OwnPart, DetailPage):
         REFERENCE,
         Instant("placed_at", "Placed", source="placed_by.at", seconds=True),
         *OUTCOME,
-        Prose("why", source=lambda bid: why(bid)),
+        Prose("why", source=why, empty="There is no result yet."),
     )
     tables = (
         Table(
             "limits",
             "The limits behind its clearing price",
             (
-                *(
-                    type(column)(column.name, column.label, source=f"limit.{column.name}", empty=column.empty)
-                    for column in common.LIMIT
-                ),
-                Number(
-                    "shadow_price",
-                    common.SHADOW_PRICE.label,
-                    source="limit.shadow_price",
-                    note=common.SHADOW_PRICE.note,
-                ),
+                *(replace(column, source=f"limit.{column.name}") for column in (*common.LIMIT, common.SHADOW_PRICE)),
                 Number("use", "Use (MW per MW)", places=3, note="How much of the limit one MW of this FTR takes."),
                 Number("price", "Adds ($/MWh)", note="Shadow price × use, spread over all the hours of the FTR."),
             ),
@@ -228,25 +219,6 @@ class OwnBid(OwnPart, DetailPage):
         return pricing_of(self.clearing).explain(
             Product(product.hedge_type, bid.source, bid.sink, Span.of(product).term)
         )
-
-
-def why(bid: Any) -> str:
-    """Its price against the clearing price."""
-    if bid.outcome == "barred":
-        return "It was left out, because you were in default when the auction was cleared (clause 13.243)."
-    if bid.clearing_price_cents is None:
-        return ""
-    is_buy, margin = bid.side == Side.BUY, bid.price_cents - bid.clearing_price_cents
-    own, clearing = (f"{format_dollars(cents)}/MWh" for cents in (bid.price_cents, bid.clearing_price_cents))
-    relation = "equal to" if margin == 0 else f"{format_dollars(abs(margin))} {'above' if margin > 0 else 'below'}"
-    compared = f"Your price of {own} was {relation} the clearing price of {clearing}"
-    won = f"you {'bought' if is_buy else 'sold'} {format_mw(bid.awarded_lots)} of {format_mw(bid.lots)}"
-    if margin == 0:
-        return f"{compared}, so it was at the margin, where equal prices share what room is left: {won}."
-    if (margin > 0) != is_buy:
-        return f"{compared}, so it did not win."
-    cut = "" if bid.outcome == "won" else " The rest was cut so that the awards, in whole lots, still fit the grid."
-    return f"{compared}, so {won} at the clearing price.{cut}"
 
 
 class OwnAuctions(ListPage):

@@ -104,7 +104,12 @@ def test_a_filled_template_uploads(people, auction, name):
     template = client_of(people.trader).get(reverse(name, args=[auction.pk])).content
     table = read_table(Source("template", template), columns=TEMPLATE)
     cells = [table.cell(column, 0) for column in TEMPLATE[:6]]
-    assert upload(people.trader, auction, xlsx_bytes(TEMPLATE, [[*cells, 10, 5, "=1+1"]])).status_code == 200
+    assert (
+        upload(
+            people.trader, auction, xlsx_bytes(TEMPLATE, [[*cells, None, None, None], [*cells, 10, 5, "=1+1"]])
+        ).status_code
+        == 200
+    )
     assert book(people, auction) == {1: order(auction)._replace(reference="=1+1")}
 
 

@@ -1,58 +1,37 @@
-"""Clearing, review, publication, downloads and what stays sealed."""
+"""Clearing, review, publication and trials."""
 
-import re
 from datetime import date, timedelta
 
 import pytest
-from django.core import mail
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
-from prudential.models import Default, Reservation
 
-from auctions import tasks
 from auctions.cases import case_files, read_case, read_result
 from auctions.clearing.case import Bid as CaseBid
 from auctions.clearing.case import Block, Case, Side
-from auctions.clearing.clear import clear as solve
 from auctions.clearing.verify import verify
 from auctions.modelling.spans import Period
 from auctions.models import Award, Bid, Price
 from auctions.operations import clearing, publishing
 from market.errors import Refusal
-from market.models import AuditEntry, Job, Notice
+from market.models import Job, Notice
+from market.operations.running import cancel_job
 from market.products import HedgeType
 from market.tables import Source
-from market.web.routes import ROUTES
+from prudential.models import Default, Reservation
 from register.models import Holding
 from register.operations.possession import take_possession
-from register.operations.settling import mark_settled
 from tests.auctions.support import NETWORK, bid, clear, open_auction, order, publish
-from tests.auctions.web.conftest import MARCH, NOW
+from tests.auctions.web.conftest import MARCH, NOW, get, url
 from tests.database import breaches, guards_off
 from tests.people import api_of, client_of
 from tests.register.support import make_holding, perform
 
 
-def url(name, auction, *more):
-    return reverse(name, args=[auction.pk, *more])
-
-
-def get(user, name, auction, *more):
-    return api_of(user).get(f"/api/v1{url(name, auction, *more)}").json()
-
-
 def holdings():
     return [(h.holder.code, str(h.product), h.lots, h.cost_cents) for h in Holding.objects.all()]
-
-
-@pytest.fixture
-def contested(people, auction):
-    """200 MW can go north. Alpha's 150 MW at $8 and $9 win, and beta's $5 bid gets the other 50 and sets the price."""
-    bid(people.trader, auction, order(auction, "100", "9"), order(auction, "50", "8"), order(auction, "7.3", "1.37"))
-    bid(people.other_trader, auction, order(auction, "80", "5"))
-    return auction
 
 
 def test_from_the_close_to_the_register(people, contested, clock):
@@ -107,7 +86,7 @@ def test_a_strip_costs_each_months_own_price_and_a_sale_lowers_the_holding(peopl
     auction = open_auction(people, periods=[april, strip], products={"shapes": ["baseload", "peak"]})
     make_holding(people.beta, mw="190", price="1.00", month=april.start_date)
     bid(people.trader, auction, order(auction, "30", "50", period=strip), order(auction, "5", "40", shape="peak"))
-    bid(people.other_trader, auction, order(auction, "40", "6", side="sell"))
+    bid(people.other_trader, auction, order(auction, "30", "6", side="sell"), order(auction, "10", "2", side="sell"))
     publish(people, auction)
     # April's peak needs 25 MW more than the 10 that are free, and beta's offer sets the price of all its 721 hours.
     # They fall on the 315 peak hours: 6 × 721 ÷ 315 = 13.73.
@@ -117,6 +96,9 @@ def test_a_strip_costs_each_months_own_price_and_a_sale_lowers_the_holding(peopl
         ("ALPHA", "PEAK-OBL-BEN->OTA Apr 2027", 50, 5 * 1373 * 315),
         ("ALPHA", "24HR-OBL-BEN->OTA May 2027", 300, 0),
         ("ALPHA", "24HR-OBL-BEN->OTA Jun 2027", 300, 0),
+    ]
+    assert [row["mw"] for row in get(None, "auction-allocations", auction)["results"] if row["event"] == "sold"] == [
+        "-25.0"
     ]
     assert not Holding.objects.filter(committed_lots__gt=0).exists()
     assert breaches() == []
@@ -162,78 +144,18 @@ def test_an_auction_with_no_bids_clears_to_nothing(people, auction):
     assert (holdings(), breaches()) == ([], [])
 
 
-def test_the_nameless_download_comes_after_the_delay_verifies_and_hides_who_bid_what(people):
-    def download(bidders):
-        auction = open_auction(people, periods=[MARCH], auction_rules={"release_delay_days": 3, "solver": "highs"})
-        make_holding(people.alpha, mw="20", month=MARCH.start_date)
-        make_holding(people.beta, mw="30", month=MARCH.start_date)
-        for user, mw, price in bidders:
-            bid(user, auction, order(auction, mw, price))
-        bid(people.trader, auction, order(auction, "20", "70", side="sell"))
-        publish(people, auction)
-        perform(mark_settled, month=MARCH.start_date, now=settled_at)
-        for days, status in (2, 404), (3, 200):
-            tasks.release_bids(settled_at + timedelta(days=days))
-            answer = client_of(None).get(url("download-nameless-case", auction))
-            assert answer.status_code == status
-        return answer.content
+def test_a_cancelled_clearing_stores_nothing_and_can_be_run_again(people, contested, monkeypatch):
+    def cancel_at_the_end(*_, **__):
+        cancel_job(actor=people.ftr_manager, now=NOW, job=Job.objects.get(state="running"))
+        return []
 
-    settled_at = NOW + timedelta(days=100)
-    ties = [(people.other_trader, "100", "5"), (people.trader, "49.9", "9"), (people.trader, "100", "5")]
-    content = [Source("case.zip", download(ties))]
-    case, result = read_case(content), read_result(content)
-    assert verify(case, result) == []
-    assert {right.participant for right in (*case.bids, *case.holdings)} == {"anonymous"}
-    assert [holding.lots for holding in case.holdings] == [500]
-    assert [(b.number, b.price, a.lots) for b, a in zip(case.bids, result.awards, strict=True)] == [
-        ("1", 9, 499), ("2", 5, 501), ("3", 5, 500), ("4", 70, 0)
-    ]  # fmt: skip
-    assert solve(case, solver="highs").awards == result.awards
-
-
-def test_sealed_bids_reach_only_those_who_may_see_them(people, contested, clock, caplog):
-    """Alpha's losing bid of 7.3 MW at $1.37 is looked for on every page of the auction, and in all that is sent."""
-    auction, secret = contested, re.compile(r"1\.37|\b7\.3\b")
-    paths = [
-        "/" + re.sub("<int:number>", "3", route.path.replace("<int:pk>", str(auction.pk)))
-        for route in ROUTES
-        if route.app == "auctions" and route.page.__name__.endswith(("List", "Page", "Bids", "Bid", "Case"))
-    ]
-
-    def readers(*names):
-        found = set()
-        for name in names:
-            client = client_of(people.users.get(name))
-            for answer in (client.get(path) for path in paths):
-                if answer.get("Content-Type") == "application/zip" or secret.search(answer.text):
-                    found.add(name)
-        return found
-
-    assert readers("viewer", "ftr_manager", "authority") == {"viewer"}
-    clock.move_to(auction.closes_at, tick=False)
-    clearing.start_clearing(actor=people.ftr_manager, now=auction.closes_at, auction=auction)
-    publishing.publish_results(actor=people.second_ftr_manager, now=auction.closes_at, auction=auction)
-    assert readers("public", "other_trader", "clearing_manager", "authority") == {"authority"}
-    staff_copy = [Source("case.zip", client_of(people.ftr_manager).get(url("download-case", auction)).content)]
-    assert verify(read_case(staff_copy), read_result(staff_copy)) == []
-    told = [
-        *AuditEntry.objects.values_list("action", "subject", "detail"),
-        *Notice.objects.values_list("title", "body"),
-        *Job.objects.values_list("title", "arguments", "message", "log"),
-        *(message.body for message in mail.outbox),
-        caplog.text,
-    ]
-    assert not secret.search(str(told))
-
-
-def test_a_solver_failure_stores_no_result_and_quotes_no_bid(people, contested, monkeypatch):
-    monkeypatch.setattr("auctions.clearing.clear.find_faults", lambda *_, **__: ["bid 3 won at 1.37"])
-    job = clearing.start_clearing(actor=people.ftr_manager, now=contested.closes_at, auction=contested)
-    job.refresh_from_db()
-    contested.refresh_from_db()
-    assert (job.state, contested.state, contested.clearing) == ("refused", "closed", None)
-    assert "failed verification" in job.message
-    assert "1.37" not in job.log
+    staff = {"actor": people.ftr_manager, "now": contested.closes_at, "auction": contested}
+    with monkeypatch.context() as patch:
+        patch.setattr("auctions.clearing.clear.find_faults", cancel_at_the_end)
+        clearing.start_clearing(**staff)
+    assert not contested.clearings.exists()
+    clearing.start_clearing(**staff)
+    assert contested.clearings.get().revenue_cents == 200 * 5 * 744 * 100
 
 
 @pytest.mark.parametrize(
