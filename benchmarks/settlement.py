@@ -9,6 +9,7 @@ import sys
 import tempfile
 from datetime import date, time
 from pathlib import Path
+from time import process_time
 
 from benchmarks.measure import FTR, Measurement, measure
 from market.calendar import days, instant, month_start, periods_in_day
@@ -47,6 +48,8 @@ def in_the_market(stage: str, folder: Path, month: date) -> None:
     import django
 
     django.setup()
+    from django.urls import reverse
+
     from grid.operations.prices import store_prices
     from grid.prices import read_prices
     from market.models import User
@@ -67,20 +70,23 @@ def in_the_market(stage: str, folder: Path, month: date) -> None:
         support.give_bank_accounts(people, *participants(), people.grid_owner.organisation)
         return
     first, second = User.objects.filter(organisation__kind="clearing_manager").order_by("id")
+    reverse("settlement")  # loads every page, which a server does once
+    started = process_time()
     if stage == "draft":
         runs.draft_run(actor=first, now=now, month=month)
     elif stage == "issue":
         runs.issue_run(actor=second, now=now, run=Run.objects.get(month=month))
-    elif stage == "rescale and pay":  # nobody has paid
+    else:  # nobody has paid
         payments.pay_month(actor=first, now=now.replace(day=25), month=month)
+    print(process_time() - started)
 
 
-def report(name: str, small: Measurement, large: Measurement, idle: Measurement) -> None:
-    """Start-up flatters a ratio, so the one for CPU is also given without it."""
-    cpu = (large.cpu_s - idle.cpu_s) / max(small.cpu_s - idle.cpu_s, 0.01)
+def report(name: str, small: Measurement, large: Measurement) -> None:
     print(f"{name}\n   10,000: {small}\n  100,000: {large}")
-    memory = large.peak_mb / small.peak_mb
-    print(f"  CPU x{large.cpu_s / small.cpu_s:.1f} (x{cpu:.1f} without start-up), memory x{memory:.1f}")
+    print(f"  CPU x{large.cpu_s / small.cpu_s:.1f}, memory x{large.peak_mb / small.peak_mb:.1f}")
+    if name in STAGES:  # start-up flatters a ratio
+        alone = [float(each.output.split()[-1]) for each in (small, large)]
+        print(f"  the operation alone: {alone[0]:.2f} s and {alone[1]:.2f} s CPU, x{alone[1] / alone[0]:.1f}")
 
 
 def main() -> None:
@@ -93,15 +99,13 @@ def main() -> None:
             inputs = ("--register", folder / f"register-{month}.csv", "--prices", folder / f"prices-{month}.csv")
             return measure(*FTR, "settle", *inputs, "--month", f"{month:%Y-%m}", "--lce", 3_000_000, "--out", folder)
 
-        report("ftr settle", *(settle(month) for month in SIZES), idle=measure(*FTR, "settle", "--help"))
+        report("ftr settle", *(settle(month) for month in SIZES))
         env = {"FTR_DATA_DIR": scratch, "FTR_SECRET_KEY": os.urandom(32).hex()}
         env["DJANGO_SETTINGS_MODULE"] = "ftr_market.settings"
         measure(*FTR, "migrate", env=env)
         measure(*THIS, "prepare", folder, str(min(SIZES)), env=env)
-        idle = measure(*THIS, "nothing", folder, str(min(SIZES)), env=env)
-        print(f"Start-up in the market: {idle}")
         for stage in STAGES:
-            report(stage, *(measure(*THIS, stage, folder, str(month), env=env) for month in SIZES), idle=idle)
+            report(stage, *(measure(*THIS, stage, folder, str(month), env=env) for month in SIZES))
 
 
 if __name__ == "__main__":

@@ -44,8 +44,8 @@ def nothing_is_overdrawn() -> Iterator[str]:
 def documents_match_the_ledger() -> Iterator[str]:
     """Each invoice is the sum of its lines, is posted once, and is not overpaid."""
     amount = Sum(F("lines__settled_cents") - F("lines__previous_cents"), default=0)
-    for bill in Bill.objects.annotate(sum=amount).exclude(sum=F("total_cents")):
-        yield f"{bill} is not the sum of its lines."
+    for wrong in Bill.objects.annotate(sum=amount).exclude(sum=F("total_cents")):
+        yield f"{wrong} is not the sum of its lines."
     for bill in Bill.objects.filter(Q(run=None) | Q(run__state=Run.State.ISSUED), has_news=True, document=None):
         yield f"{bill} was never issued."
     first_entries: dict[int, int] = {}

@@ -3,14 +3,14 @@
 from django.db import models
 from django.urls import reverse
 
-from market.formats import format_month
+from market.calendar import month_start
 from market.models import AppendOnly, Organisation
 from settlement.calculation.items import Category, ItemKind
 from settlement.models.ledger import BANKS, Account, Posting
 from settlement.models.runs import ProductValue, Run
 
 CATEGORIES = [
-    (Category.ORDINARY.value, "Own FTRs"),
+    (Category.ORDINARY.value, "Settlement"),
     (Category.INTEREST.value, "Interest"),
     (Category.TAKEN_GAIN.value, "Gains on FTRs taken on default"),
     (Category.TAKEN_LOSS.value, "Losses on FTRs taken on default"),
@@ -83,7 +83,9 @@ class Line(AppendOnly):
     @property
     def description(self) -> str:
         if self.value:
-            return str(self.value)
+            product = self.value.product
+            is_month = (product.start_date, product.end_date) == (self.month, month_start(self.month, 1))
+            return product.label if is_month else str(product)
         return f"{self.get_kind_display()}: {self.note}" if self.note else self.get_kind_display()
 
 
@@ -113,7 +115,3 @@ class Document(AppendOnly):
     @property
     def account(self) -> Account:
         return Account(Posting.Kind.OWING, self.bill.organisation_id, self.pk)
-
-    @property
-    def period(self) -> str:
-        return format_month(self.bill.month)

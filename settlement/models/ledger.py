@@ -31,10 +31,10 @@ class Posting(AppendOnly):
     """A debit, or if negative a credit, to one account of one fund."""
 
     class Kind(models.TextChoices):
-        CASH = "cash", "Cash at the bank"
-        OWING = "owing", "Owing on a document"
-        HELD = "held", "Held for an organisation"
-        LCE = "lce", "LCE due from the energy market"
+        CASH = "cash", "Cash"
+        OWING = "owing", "Owing"
+        HELD = "held", "Held"
+        LCE = "lce", "LCE"
         SETTLEMENT = "settlement", "Settlement"
 
     entry = models.ForeignKey(Entry, models.PROTECT, related_name="postings")

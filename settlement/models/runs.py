@@ -85,7 +85,7 @@ class Run(models.Model):
     """One version of a month's settlement. Its documents bill the difference from the version before."""
 
     class Kind(models.TextChoices):
-        FIRST = "settlement"
+        FIRST = "settlement", "Settlement"
         WASH_UP = "wash_up", "Wash-up"
         RESCALING = "rescaling"  # after a short payment
         TOP_UP = "top_up", "Top-up"  # after a late payment

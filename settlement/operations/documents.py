@@ -74,7 +74,7 @@ def issue_document(
         now=now,
         kind="invoice.issued",
         title=f"{document} is issued",
-        body=f"{purpose}. It is due on {format_instant(due_at)}.",
+        body=f"{purpose}. Whatever is outstanding on it is due on {format_instant(due_at)}.",
         url=document.get_absolute_url(),
     )
     return document

@@ -20,8 +20,8 @@ COLUMNS = (
     Code("number"),
     Status("state"),
     Text("proposed_by", source="proposed_by.name"),
-    Instant("proposed_at", "When"),
-    Text("decided_by", source="decided_by.name"),
+    Instant("proposed_at", on_page=False),
+    Text("decided_by", source="decided_by.name", on_page=False),
 )
 
 
@@ -64,7 +64,7 @@ class ApproveBankAccount(AboutBankAccounts, ActionPage):
     intro = "First confirm the number with the organisation, through a contact that you already had."
     operation = bank_accounts.decide_bank_account
     object_name = "account"
-    facts = COLUMNS[1:-1]
+    facts = (*COLUMNS[1:-2], Instant("proposed_at", "When"))
 
     def is_available(self) -> bool:
         return self.object.state == BankAccount.State.PENDING and self.object.proposed_by_id != self.actor.pk

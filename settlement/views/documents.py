@@ -22,8 +22,8 @@ from settlement.views.columns import LINE
 from settlement.views.receipts import ReceiptList
 
 READERS = (Role.PARTICIPANT, Role.GRID_OWNER, Role.CLEARING_MANAGER)
-STATES = ("due", "overdue", "waiting", "paid")
-STATUS = Status("status", note="Waiting is for the clearing manager to pay. Paid includes set off.")
+STATES = ("due", "overdue", "waiting", "settled")
+STATUS = Status("status", note="Waiting is for the clearing manager to pay. Settled is paid or set off.")
 OUTSTANDING = Dollars("outstanding", note="What is left after payments and set-off.")
 PRINTED = {"ftr_id": 0.065, "description": 0.265, "mw": 0.055}  # shares of the PDF's width; amounts share the rest
 
@@ -40,7 +40,7 @@ class AboutDocuments(Page):
 
     def scope(self) -> QuerySet[Document]:
         status = Case(
-            When(unpaid_cents=0, then=Value("paid")),
+            When(unpaid_cents=0, then=Value("settled")),
             When(unpaid_cents__lt=0, then=Value("waiting")),
             When(due_at__lte=self.now, then=Value("overdue")),
             default=Value("due"),

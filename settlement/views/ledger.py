@@ -5,9 +5,10 @@ from typing import Any
 from django.db.models import QuerySet
 from django_filters import ChoiceFilter
 
+from market.calendar import trading_date
 from market.roles import Role
 from market.web import DetailPage, ListPage, Table
-from market.web.columns import Code, Dollars, Id, Instant, Month, Text
+from market.web.columns import Code, Day, Dollars, Id, Instant, Label, Month, Text
 from market.web.filters import MonthFilter
 from settlement.calculation.funds import Bank
 from settlement.models import Posting
@@ -16,6 +17,10 @@ from settlement.queries.balances import balances
 from settlement.views.payments import PaymentRunList
 
 BANK = Text("bank", "Bank account", source=lambda row: Bank(row["bank"]).label)
+ACCOUNTS = (
+    "Cash is at the bank. Owing is on a document. Held is a party's deposit or overpayment. LCE is due from the energy "
+    "market. Settlement is what a fund has yet to assign."
+)
 
 
 class PostingList(ListPage):
@@ -31,12 +36,13 @@ class PostingList(ListPage):
     }
     columns = (
         Id("entry", source="entry_id"),
-        Instant("at", "When", source="entry.at"),
+        Instant("at", source="entry.at", on_page=False),
+        Day("day", source=lambda posting: trading_date(posting.entry.at), sort="entry__at"),
         Text("description", source="entry.description"),
-        Text("bank", "Bank account", source="fund.bank.label", sort="bank"),
+        Label("bank", "Bank"),
         Month("month", empty=""),
-        Text("account", source=lambda posting: posting.get_account_display(), sort="account"),
-        Code("organisation", source="organisation.code", empty=""),
+        Label("account", note=ACCOUNTS),
+        Code("organisation", "Party", source="organisation.code", empty=""),
         Code("document", source="document.number", link=lambda posting: posting.document.get_absolute_url(), empty=""),
         Dollars("debit", source=lambda posting: max(posting.cents, 0) or None, sort="cents", empty=""),
         Dollars("credit", source=lambda posting: max(-posting.cents, 0) or None, empty=""),

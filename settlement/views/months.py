@@ -22,7 +22,7 @@ from settlement.operations import inputs, runs
 from settlement.queries.drafts import obstacles
 from settlement.queries.progress import Progress, progress_of
 from settlement.queries.runs import changes_since, months_to_settle
-from settlement.views.payments import PayMonth
+from settlement.views.payments import PayMonth, unbanked_alerts
 from settlement.views.runs import PEOPLE
 
 STANDING = (
@@ -159,6 +159,7 @@ class MonthDesk(AboutMonth, DetailPage):
             yield from obstacles(month=self.month, now=self.now)
         elif changes := list(changes_since(run)):
             yield f"Changed since version {run.version}: {', '.join(changes)}. Draft a run to wash the month up."
+        yield from unbanked_alerts(month=self.month, now=self.now)
 
 
 class MonthList(ListPage):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from datetime import date, datetime
 from typing import Any
 
 from django import forms
@@ -43,13 +44,20 @@ class PayMonth(ActionPage):
     def alerts(self) -> Iterator[str]:
         for name, cents in _by_payer(balances.unpaid_parts(month=self.kwargs["month"])):
             yield f"{name} has not paid {format_dollars(cents)}."
-        for payee in sorted(payouts(month=self.kwargs["month"], now=self.now)[1], key=str):
-            yield f"{payee} has no approved bank account, and cannot be paid until it has."
+        yield from unbanked_alerts(month=self.kwargs["month"], now=self.now)
 
     def perform(self, **data: Any) -> Done:
         if run := self.operate(month=self.kwargs["month"]):
             return Done("The payments are posted. Download the payment file and send it to the bank.", run)
         return Done("The month is brought up to date. No money goes to a bank account yet.")
+
+
+def unbanked_alerts(*, month: date, now: datetime) -> Iterator[str]:
+    if names := sorted(map(str, payouts(month=month, now=now)[1])):
+        yield (
+            f"There is no approved bank account for {', '.join(names)}. Their money waits, and so does that of other "
+            "payees if the month is short of cash. Add one under Invoices, then Bank accounts."
+        )
 
 
 def _by_payer(parts: list[balances.Part]) -> list[tuple[str, int]]:

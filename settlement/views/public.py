@@ -116,5 +116,5 @@ class SettledMonthList(ListPage):
         available = Series("Available", months, [to_dollars(run.available_cents) for run in runs], "bar", links)
         required = Series("Required", months, [to_dollars(run.required_cents) for run in runs], "bar", links)
         yield Chart("Revenue adequacy", [available, required], "$")
-        paid = Series("Paid", months, [100 * run.scaling_factor for run in runs], "bar", links)
-        yield Chart("Share of each amount owed that was paid", [paid], "%")
+        paid = Series("Payable", months, [100 * run.scaling_factor for run in runs], "bar", links)
+        yield Chart("Share of each amount owed that is payable after scaling", [paid], "%")
