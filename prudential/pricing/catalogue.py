@@ -36,7 +36,8 @@ class Group:
 
 class Catalogue:
     def __init__(self, products: Iterable[Product]) -> None:
-        self.products = tuple(sorted(set(products), key=lambda product: (_period(product), _path(product))))
+        self.members = frozenset(products)
+        self.products = tuple(sorted(self.members, key=lambda product: (_period(product), _path(product))))
         self.index = {product: at for at, product in enumerate(self.products)}
         self.hubs = tuple(sorted({hub for product in self.products for hub in (product.source, product.sink)}))
         place = {hub: at for at, hub in enumerate(self.hubs)}

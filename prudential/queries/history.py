@@ -127,7 +127,7 @@ def back_tests(*, day: date, days: int) -> list[Tested]:
     move_days = methodology_on(day).margins.move_days
     window = PriceDay.objects.filter(price_date__lte=day)[: days + move_days]
     lists = ProductList.objects.filter(pk__in=set(window.values_list("products", flat=True)))
-    catalogue = Catalogue(set().union(*(each.catalogue.index for each in lists)))
+    catalogue = Catalogue(set().union(*(each.catalogue.members for each in lists)))
     result = back_test(trail_of(window, catalogue=catalogue)[1], move_days=move_days)
     rows = zip(
         catalogue.products, *np.array([result.days, result.exceeded, result.worst_excess_cents]).tolist(), strict=True

@@ -15,7 +15,7 @@ from plan import queries as plan_queries
 from prudential.kind import METHODOLOGY
 from prudential.methodology import Methodology
 from prudential.models import AuctionPrices, PriceDay, ProductList
-from prudential.pricing.catalogue import Catalogue, unpack_catalogue
+from prudential.pricing.catalogue import Catalogue, product_from_key, unpack_catalogue
 from prudential.pricing.margins import pack_trail
 from prudential.pricing.strike import Inputs, strike
 from prudential.queries import spot
@@ -28,7 +28,7 @@ from register.models.products import PRODUCT_FIELDS, product_of
 from settlement import queries as settlement_queries
 
 OFFERED_WITHIN_MONTHS = 2  # a product is listed this long before its first auction
-UNHELD_MONTHS_KEPT = 3  # a month that is never settled, because nobody holds it, is dropped this long after it starts
+UNHELD_MONTHS_KEPT = 1  # a product that nobody holds may never be settled, so it is dropped this long after its month
 
 
 def due_dates(now: datetime) -> list[date]:
@@ -121,9 +121,9 @@ def _catalogue(price_date: date, previous: PriceDay | None, *, traded: set[Produ
         if str(group.month) in previous.settled_months or group.month < oldest
         for product in last.products[group.at]
     } - wanted
-    if not retired and wanted <= last.index.keys():
+    if not retired and wanted <= last.members:
         return last
-    return unpack_catalogue(Catalogue(wanted | (last.index.keys() - retired)).packed)
+    return unpack_catalogue(Catalogue(wanted | (last.members - retired)).packed)
 
 
 @lru_cache(maxsize=200)
@@ -134,8 +134,8 @@ def _offered(
     hedge_types: tuple[HedgeType, ...],
     paths: tuple[tuple[str, str], ...],
 ) -> frozenset[Product]:
-    each = combinations(shapes, hedge_types, paths)
-    return frozenset(Product(start_date, end_date, shape, hedge_type, *path) for shape, hedge_type, path in each)
+    span, each = (str(start_date), str(end_date)), combinations(shapes, hedge_types, paths)
+    return frozenset(product_from_key(*span, str(shape), str(kind), *path) for shape, kind, path in each)
 
 
 def _registered_cents(held: Iterable[Product], previous: PriceDay | None, day: date) -> dict[Product, Cents]:
