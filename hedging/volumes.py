@@ -28,12 +28,12 @@ def read_volumes(source: Source, *, nodes: Sequence[str] = (), hubs: Collection[
     `nodes` chooses among the file's nodes, or names the one node of a file that has no node column. `hubs` are
     names that may stand for a node.
 
-    >>> (exposure,) = read_volumes(Source("load.csv", b"Date,Period,Load (kWh)\\n1/9/2018,1,750\\n"), nodes=["KIK"])
+    >>> (exposure,) = read_volumes(Source("load.csv", b"Date,Period,Load (kWh)\\n13/9/2018,1,750\\n"), nodes=["KIK"])
     >>> exposure.node, exposure.volume.mw.tolist()
     ('KIK2201', [1.5])
     """
     wanted = list(dict.fromkeys(node_name(name, hubs) for name in nodes))
-    with read_table(source, columns=COLUMNS, day_first=True) as table:
+    with read_table(source, columns=COLUMNS) as table:
         units = [unit for unit in UNITS_PER_MW if table.has(unit)]
         if len(units) != 1:
             raise source.refusal("the header needs exactly one volume column, named for its unit: mw, kw, mwh or kwh")

@@ -128,7 +128,7 @@ def _number(text: str, *, after: str) -> float:
 
 
 def _day(text: str) -> date:
-    return parse_date(text, DateOrder([], day_first=True))
+    return parse_date(text, DateOrder([text], day_first=False))
 
 
 def _explained(parse: Callable[[str], date]) -> Callable[[str], date]:

@@ -102,7 +102,7 @@ def test_any_prices_give_a_refusal_or_finite_figures(series, participant):
 
 @pytest.mark.parametrize(("heading", "value"), [("MW", "3"), ("Load (MWh)", "1,5"), ("kWh", "1500"), ("kW", "3000")])
 def test_volumes_in_any_unit(heading, value):
-    text = f"Our load\n\nDate;TP;POC;{heading}\n8/6/2026;2;kik;{value}\n8/6/2026;1;KIK2201;0\n8/6/2026;1;OTA2201;0\n"
+    text = f"Our load\n\nDate;TP;POC;{heading}\n8 Jun 2026;2;kik;{value}\n8-Jun-26;1;KIK2201;0\n20260608;1;OTA2201;0\n"
     (exposure,) = read_volumes(Source("v.csv", text.encode("utf-16")), nodes=["KIK"])
     assert (exposure.node, exposure.volume.mw.tolist()) == ("KIK2201", [3, 0])
 
@@ -120,10 +120,18 @@ def test_volumes_need_not_be_in_order():
         ("date,period,mw\n2026-06-08,1,1", [], "no node column"),
         ("date,period,mw\n2026-06-08,1,-1", ["B"], "row 2, column mw.*negative"),
         ("date,period,mw\n2018-09-30,47,1", ["B"], "row 2.*46 trading periods"),
-        ("date,period,mw\n2026-06-08,1,1\n8/6/2026,1,2", ["B"], "row 3: row 2 has the volume"),
+        ("date,period,mw\n2026-06-08,1,1\n8 Jun 2026,1,2", ["B"], "row 3: row 2 has the volume"),
+        ("date,period,mw\n03/04/2026,1,1", ["B"], "could have the day or the month first"),
         ("date,period,node,mw\n2026-06-08,1,C,1", ["B"], "no volumes for B, only for C"),
     ],
 )
 def test_bad_volume_files(text, nodes, message):
     with pytest.raises(Refusal, match=f"v.csv.*{message}"):
         read_volumes(Source("v.csv", text.encode()), nodes=nodes)
+
+
+@pytest.mark.parametrize("dates", [("03/04/2026", "03/13/2026"), ("04/03/2026", "13/03/2026")])
+def test_a_volume_file_says_whether_the_day_or_the_month_is_first(dates):
+    text = "date,period,mw\n" + "".join(f"{day},1,1\n" for day in dates)
+    (exposure,) = read_volumes(Source("load.csv", text.encode()), nodes=["B"])
+    assert [str(date.fromordinal(day)) for day in exposure.volume.day] == ["2026-03-04", "2026-03-13"]

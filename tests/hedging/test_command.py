@@ -47,7 +47,7 @@ def test_text_and_files(hedge, tmp_path):
     text = hedge(
         "--volumes v.csv --physical OTA --hedge BEN --participant merchant-generator --method minvar --month 2027-04 "
         "--ftr-price -6 --discount-rate 0.05 --years-to-settlement 1 --loss-factor 1.02 --strike-price 52 "
-        "--physical-futures OTA=90 --hedge-futures BEN=80 --from 8/6/2026 --to 2026-06-08 --out result"
+        "--physical-futures OTA=90 --hedge-futures BEN=80 --from 8-Jun-2026 --to 2026-06-08 --out result"
     )
     assert "sell 10.00 MW at BEN2201, and buy 100 lots (10.0 MW) of the obligation OTA2201->BEN2201" in text
     assert "Futures imply -10.00 $/MWh" in text
