@@ -1,1 +1,1 @@
-"""Hedge calculators and market monitoring. This app only reads."""
+"""Hedge calculators, market monitoring and adequacy studies. None of them changes anything in the market."""

@@ -71,6 +71,10 @@ class Exposure:
         if not isinstance(self.volume, Profile):
             _check(self.volume, 0.001, LARGEST_MW, what=f"The volume at {self.node}, in MW,", field="volume")
 
+    @property
+    def mean_mw(self) -> float:
+        return float(self.volume.mw.mean()) if isinstance(self.volume, Profile) else self.volume
+
 
 @dataclass(frozen=True)
 class Futures:

@@ -21,6 +21,7 @@ SCOPES = {
     "prudential:write": "Manage security and limits",
     "plan:write": "Make submissions, and manage the allocation plan",
     "lce:write": "Calculate the loss and constraint excess",
+    "hedging:write": "Declare generation and load, and run studies",
     "grid:write": "Upload grids and prices",
     "hedging:write": "Run studies",
     "market:write": "Manage users, tokens and jobs",

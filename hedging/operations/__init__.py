@@ -1,0 +1,1 @@
+"""Declarations and studies. They touch no holding, bid or money."""
