@@ -15,13 +15,14 @@ from auctions.clearing.limits import Limits
 from auctions.clearing.submarket import Submarket
 from grid.network.shift_factors import Flags, Floats
 
+# Every figure in this module was tuned on the benchmark, and affects only speed.
 # The solver is as quick with this many steps as with fewer.
 FEW_STEPS = 400
 STEPS_PER_LIMIT = 6
 MOST_ROUNDS = 40
 NARROWING = 0.35
 SAMPLED_OPTIONS = 1_000
-SMALLEST_BAND = 0.001
+SMALLEST_WIDTH = 0.001
 
 
 class Guess(NamedTuple):
@@ -38,7 +39,8 @@ def guess_optimum(market: Submarket, *, on_round: Callable[[int], None]) -> Gues
     limits, price, gain = Limits.none(point_count=market.point_count), np.zeros(0), market.worth
     if len(steps) <= FEW_STEPS:
         return Guess(limits, wins=gain > 0, in_doubt=np.ones(len(steps), dtype=bool))
-    width, damping = 1.1 * np.sort(np.abs(steps.price))[int(0.7 * len(steps))] + SMALLEST_BAND, 0.01
+    # The band's width is in $/MWh, and at first takes in most steps.
+    width, damping = 1.1 * _quantile(np.abs(steps.price), 0.7) + SMALLEST_WIDTH, 0.01
     for _ in range(MOST_ROUNDS):
         band = width * market.share_of_hours
         mw = _demand(steps.mw, gain, band)
@@ -52,13 +54,12 @@ def guess_optimum(market: Submarket, *, on_round: Callable[[int], None]) -> Gues
         slope = np.where(np.abs(gain) < band, steps.mw / (2 * band), 0)
         move = _newton_move(_curvature(market, limits, slope, damping=damping), spare_mw=spare_mw, price=price)
         dearer = market.cost(limits, move)
-        length = _best_length(steps.mw, gain, band, dearer=dearer, room_worth=limits.room_mw @ move)
+        length = _best_length(steps.mw, gain, band, dearer=dearer, room_worth=float(limits.room_mw @ move))
         price, gain = price + length * move, gain - length * dearer
         damping = max(damping * (0.3 if length > 0.6 else 3), 1e-5)
 
-        swing = np.sort(length * np.abs(dearer) / band)[int(0.99 * len(steps))]
-        count = min(FEW_STEPS + STEPS_PER_LIMIT * np.count_nonzero(price), len(steps)) - 1
-        narrowest = np.partition(np.abs(gain) / market.share_of_hours, count)[count] + SMALLEST_BAND
+        swing = _quantile(length * np.abs(dearer) / band, 0.99)  # how many bands the prices moved
+        narrowest = _width_for_solver(market, gain=gain, price=price)
         if len(limits) > len(market.blocks) * (3 * market.point_count + 100):
             break  # far more than can bind: the guess is not settling
         if swing > 10:
@@ -68,6 +69,16 @@ def guess_optimum(market: Submarket, *, on_round: Callable[[int], None]) -> Gues
                 break
             width = max(NARROWING * width, min(narrowest, width))
     return Guess(limits, wins=gain > 0, in_doubt=np.abs(gain) <= max(width, narrowest) * market.share_of_hours)
+
+
+def _quantile(values: Floats, share: float) -> float:
+    return float(np.quantile(values, share, method="higher"))
+
+
+def _width_for_solver(market: Submarket, *, gain: Floats, price: Floats) -> float:
+    """The narrowest band that leaves the solver a good choice of steps for each priced limit."""
+    share = (FEW_STEPS + STEPS_PER_LIMIT * int(np.count_nonzero(price))) / len(gain)
+    return _quantile(np.abs(gain) / market.share_of_hours, min(share, 1)) + SMALLEST_WIDTH
 
 
 def _demand(asked_mw: Floats, gain: Floats, band: Floats) -> Floats:
@@ -81,9 +92,9 @@ def _curvature(market: Submarket, limits: Limits, slope: Floats, *, damping: flo
     stride = 1 + len(options) // SAMPLED_OPTIONS
     by_option = market.product_use(limits, options[::stride]) * np.sqrt(stride * by_product[options[::stride]])
     factors = limits.factors - limits.factors.mean(axis=1, keepdims=True)
-    by_injection = np.zeros((len(market.blocks), market.point_count, len(limits)))
-    by_injection[np.searchsorted(market.blocks, limits.block), :, np.arange(len(limits))] = factors
-    by_injection = by_injection.reshape(market.injections.shape[0], len(limits))
+    by_block = np.zeros((len(market.blocks), market.point_count, len(limits)))
+    by_block[np.searchsorted(market.blocks, limits.block), :, np.arange(len(limits))] = factors
+    by_injection = by_block.reshape(market.injections.shape[0], len(limits))
     responses = market.injections.multiply(by_product) @ market.injections.T
     curvature = by_option @ by_option.T + by_injection.T @ (responses @ by_injection)
     # Limits that are nearly alike, or that no marginal step uses, would otherwise get wild prices.

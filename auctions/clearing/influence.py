@@ -31,7 +31,7 @@ class Influence:
         self._element_count = len(topology.elements)
         # A contingency's effect is a sum over its losses, so it is at most their number times the largest. The loss
         # of a branch that no trade loads moves nothing.
-        weight = np.diff(outages.starts)[outages.contingency_of] * topology.factors.any(axis=1)[outages.lost]
+        weight = np.diff(outages.starts)[outages.contingency_of] * topology.loadable[outages.lost]
         cutoff = np.maximum(topology.emergency_mw.min(axis=0) / STRONG_FLOW_MW, NEGLIGIBLE_FACTOR)
         largest = np.zeros(len(topology.branches))
         kept = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]

@@ -57,9 +57,9 @@ class Pricing:
         self._factors = np.zeros((len(binding), len(layout.point_index)))
         for block in np.unique(self._block):
             topology, rows = layout.topologies[block], np.flatnonzero(self._block == block)
-            element = np.array([topology.element_index[binding[row].element] for row in rows])
+            element = np.array([topology.element_index[binding[row].element] for row in rows.tolist()])
             self._factors[rows] = topology.factors[element]
-            after = np.array([bool(binding[row].contingency) for row in rows])
+            after = np.array([bool(binding[row].contingency) for row in rows.tolist()])
             if after.any():
                 number = {name: index for index, name in enumerate(topology.outages.names)}
                 contingency = np.array([number[binding[row].contingency] for row in rows[after]])
@@ -81,7 +81,7 @@ class Pricing:
         one = self._checked(product)
         use = use_per_mw(self._factors, one)[:, 0] * self._layout.covers[one.term[0], self._block]
         price = use * self._dollars_per_mw / self._layout.term_hours[one.term[0]]
-        rows = np.flatnonzero(np.abs(use) > NEGLIGIBLE_USE)
+        rows = np.flatnonzero(np.abs(use) > NEGLIGIBLE_USE).tolist()
         parts = [PricePart(self._binding[row], float(use[row]), float(price[row])) for row in rows]
         return sorted(parts, key=lambda part: -abs(part.price))
 

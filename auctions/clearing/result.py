@@ -85,3 +85,12 @@ class Result:
     left_out: tuple[LeftOut, ...] | None = None
     solver: str = ""
     solver_version: str = ""
+
+
+def describe_totals(result: Result) -> str:
+    """
+    >>> describe_totals(Result((), (), value=12535.43, awarded_value=12533.5, revenue=8609))
+    'Value 12,535.43, in whole lots 12,533.50, revenue 8,609.00 dollars.'
+    """
+    value, in_lots, revenue = (f"{dollars:,.2f}" for dollars in (result.value, result.awarded_value, result.revenue))
+    return f"Value {value}, in whole lots {in_lots}, revenue {revenue} dollars."

@@ -43,7 +43,7 @@ def _repair(market: Submarket, optimum: Optimum, lots: Indices, *, most: Indices
         room_mw = limits.room_mw + leeway_mw
         lots = _cut(market, limits, lots, room_mw=room_mw, penalty=penalty)
         lots = _give_back(market, limits, lots, room_mw=room_mw, most=most)
-        broken = market.broken(lots * LOT_MW, known=limits.keys)
+        broken = market.broken(lots / LOTS_PER_MW, known=limits.keys)
         if not len(broken):
             return lots
         limits = Limits.join([limits, broken])
@@ -52,7 +52,7 @@ def _repair(market: Submarket, optimum: Optimum, lots: Indices, *, most: Indices
 def _cut(market: Submarket, limits: Limits, lots: Indices, *, room_mw: Floats, penalty: Floats) -> Indices:
     """Take lots away until `limits` hold. It ends because every pass takes some, and awarding nothing is feasible."""
     lots, winners = lots.copy(), np.flatnonzero(lots)
-    excess = market.loading(limits, lots * LOT_MW) - room_mw
+    excess = market.loading(limits, lots / LOTS_PER_MW) - room_mw
     penalty, weight = penalty[winners], np.ones(len(limits))
     for passes in count():
         if not (over := excess > TOLERANCE_MW).any():
@@ -78,7 +78,7 @@ def _give_back(market: Submarket, limits: Limits, lots: Indices, *, room_mw: Flo
     """Add lots to steps that have fewer than `most`, the most valuable first, while `limits` hold."""
     lots, short = lots.copy(), np.flatnonzero(lots < most)
     short = short[np.argsort(-market.worth[short], kind="stable")]
-    spare = room_mw - market.loading(limits, lots * LOT_MW) + TOLERANCE_MW / 2
+    spare = room_mw - market.loading(limits, lots / LOTS_PER_MW) + TOLERANCE_MW / 2
     needs = np.ascontiguousarray(market.use(limits, short).T) * LOT_MW
     added = True
     while added:

@@ -26,12 +26,12 @@ class Screen:
         self._topology = topology = layout.topologies[block]
         self._influence = influence
         self._normal_mw, self._emergency_mw = layout.ratings_mw(block)
-        self._derated = (self._emergency_mw < self._normal_mw[:, : len(topology.branches)]).any(axis=0)
+        self._derated = np.logical_or(*(self._emergency_mw < self._normal_mw[:, : len(topology.branches)]))
         self._live = np.flatnonzero(layout.covers[products.term, block])
         self._products = products[self._live]
         holdings, _ = merge_into_steps(layout.holdings[layout.covers[layout.holdings.term, block]])
         self._held = Portfolio(holdings, mw=holdings.mw, point_count=len(topology.points))
-        self._loadable = np.flatnonzero(topology.factors.any(axis=1))
+        self._loadable = np.flatnonzero(topology.loadable)
         self._loadable_factors = topology.factors[self._loadable]
         self._held_intact = self._intact_loading(self._held)
 

@@ -112,7 +112,7 @@ class Submarket:
 
     def net_mw(self, mw: Floats) -> Floats:
         """The MW bought less sold of each product."""
-        return np.bincount(self.product_of, self.steps.sign * mw)
+        return np.bincount(self.product_of, self.steps.sign * mw).astype(float)
 
     def _deepest(self, limits: Limits, depth: Floats) -> Indices:
         # Rounding lets equal limits tie, so that the intact grid, and then the first name, is chosen.

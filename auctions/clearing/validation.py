@@ -1,7 +1,7 @@
 """What makes a case unfit to clear."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -80,17 +80,27 @@ def _bid_flaws(case: Case) -> Iterator[Flaw]:
 
 def _right_flaws(case: Case, table: str) -> Iterator[Flaw]:
     points, terms = {*case.network.hubs, *case.network.buses}, case.term_blocks
+    spellings = {"hub or bus": _by_lower_case(points), "term or block": _by_lower_case(terms)}
+
+    def unknown(kind: str, name: str) -> str:
+        alike = spellings[kind].get(name.lower())
+        return f"unknown {kind} {name}" + (f": letter case matters, so write {alike}" if alike else "")
+
     # A holding that has all been sold stays in the register at 0.0 MW.
     least = 1 if table == "bids" else 0
     for position, right in enumerate(getattr(case, table)):
         if right.source not in points:
-            yield Flaw(table, position, "source", f"unknown hub or bus {right.source}")
+            yield Flaw(table, position, "source", unknown("hub or bus", right.source))
         if right.sink not in points:
-            yield Flaw(table, position, "sink", f"unknown hub or bus {right.sink}")
+            yield Flaw(table, position, "sink", unknown("hub or bus", right.sink))
         if right.term not in terms:
-            yield Flaw(table, position, "term", f"unknown term or block {right.term}")
+            yield Flaw(table, position, "term", unknown("term or block", right.term))
         if not least <= right.lots <= LARGEST_MW * LOTS_PER_MW:
             yield Flaw(table, position, "mw", f"a quantity must be from {format_mw(least)} to {LARGEST_MW:,} MW")
+
+
+def _by_lower_case(names: Iterable[str]) -> dict[str, str]:
+    return {name.lower(): name for name in sorted(names)}
 
 
 def _oversold(case: Case) -> Iterator[Flaw]:

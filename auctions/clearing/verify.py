@@ -66,7 +66,7 @@ def _figures(rows: Sequence[tuple[Any, ...]]) -> Floats:
 
 def _non_numbers(result: Result) -> Iterator[Fault]:
     def unusable(rows: Sequence[tuple[Any, ...]]) -> Flags:
-        return ~(np.abs(_figures(rows)) < LARGEST_NUMBER).all(axis=0)
+        return ~(np.abs(_figures(rows)).max(axis=0) < LARGEST_NUMBER)
 
     awards, binding, cause = result.awards, result.binding, "has a figure that is not a usable number"
     yield from faults_where(Check.NUMBERS, unusable(awards), lambda at: f"bid {awards[at].bid} {cause}")

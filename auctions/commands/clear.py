@@ -2,16 +2,21 @@
 
 import argparse
 import math
+import signal
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from auctions.cases import read_layout, result_files
 from auctions.clearing.clear import clear
+from auctions.clearing.result import describe_totals
 from auctions.clearing.solvers import DEFAULT_SOLVER, SOLVERS
 from auctions.clearing.watch import Progress
 from market.tables import write_folder
+
+SECONDS_BETWEEN_LINES = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,17 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that CBC is stopped too, and its files removed
     layout = read_layout(options.case)
     with _progress_bar() as progress:
         result = clear(layout, solver=options.solver, time_limit_s=options.time_limit, progress=progress)
     write_folder(options.out, result_files(result))
     winners = sum(award.awarded_mw > 0 for award in result.awards)
-    print(
-        f"Cleared and verified: {winners:,} of {len(result.awards):,} bids won. Binding limits: {len(result.binding):,}."
-    )
-    print(
-        f"Value {result.value:,.2f}, in whole lots {result.awarded_value:,.2f}, revenue {result.revenue:,.2f} dollars."
-    )
+    print(f"Cleared and verified: {winners:,} of {len(result.awards):,} bids won.", end=" ")
+    print(f"Binding limits: {len(result.binding):,}.")
+    print(describe_totals(result))
     if left_out := {row.contingency for row in result.left_out or ()}:
         print(f"Contingencies left out because they separate traded points: {len(left_out):,} (see left_out.csv).")
 
@@ -47,10 +50,23 @@ def _seconds(text: str) -> float:
     return seconds
 
 
+def _progress_lines() -> Callable[[Progress], None]:
+    """For a log, where a short run should say nothing."""
+    printed_at = time.monotonic()
+
+    def show(progress: Progress) -> None:
+        nonlocal printed_at
+        if time.monotonic() - printed_at >= SECONDS_BETWEEN_LINES:
+            printed_at = time.monotonic()
+            print(f"{progress.fraction:4.0%} {progress.message}", file=sys.stderr)
+
+    return show
+
+
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[Progress], None] | None]:
+def _progress_bar() -> Iterator[Callable[[Progress], None]]:
     if not sys.stderr.isatty():
-        yield None
+        yield _progress_lines()
         return
     from tqdm import tqdm
 

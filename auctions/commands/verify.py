@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from auctions.cases import read_layout, read_result
+from auctions.clearing.result import describe_totals
 from auctions.clearing.verify import find_faults
 from market.errors import Refusal
 
@@ -18,6 +19,4 @@ def run(options: argparse.Namespace) -> None:
     if faults := find_faults(layout, result):
         raise Refusal("\n".join([f"{options.result} fails verification:", *(f"  {fault}" for fault in faults)]))
     print("Verified: feasible under every contingency, optimal, and priced by its shadow prices.")
-    print(
-        f"Value {result.value:,.2f}, in whole lots {result.awarded_value:,.2f}, revenue {result.revenue:,.2f} dollars."
-    )
+    print(describe_totals(result))

@@ -1,4 +1,4 @@
-"""The CSV grid: branches.csv and, optionally, hubs.csv, contingencies.csv and group_limits.csv (docs/clearing.md)."""
+"""The CSV grid: branches.csv and, optionally, hubs.csv, contingencies.csv and group_limits.csv (docs/grids.md)."""
 
 import math
 from collections.abc import Collection, Mapping

@@ -73,6 +73,11 @@ class Topology:
         return factors
 
     @cached_property
+    def loadable(self) -> Flags:
+        """Whether any trade loads each element, on the intact grid."""
+        return np.count_nonzero(self.factors, axis=1) > 0
+
+    @cached_property
     def outages(self) -> OutageFactors:
         traded = np.unique(self._spread.nonzero()[0]).tolist()
         index = self.element_index

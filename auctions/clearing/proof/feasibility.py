@@ -7,7 +7,7 @@ import numpy as np
 
 from auctions.clearing.layout import Layout, Rights
 from auctions.clearing.result import Direction
-from grid.network.shift_factors import Floats, Indices
+from grid.network.shift_factors import Flags, Floats, Indices
 from grid.network.topology import Topology
 
 ENTRIES_PER_CHUNK = 100_000
@@ -128,7 +128,7 @@ class _Trial:
             return
         moved, sizes = chunk.moved[rows], chunk.sizes[rows]
 
-        def may_rise_by(flows: Flows, allowed: Floats) -> Floats:
+        def may_rise_by(flows: Flows, allowed: Floats) -> Flags:
             firm = (moved * flows.firm[chunk.lost]) @ chunk.part_of
             optional = (sizes * flows.optional[chunk.lost]) @ chunk.part_of
             return np.array([optional + firm, optional - firm]) > allowed[:, rows, None]

@@ -4,6 +4,7 @@ PuLP's own `solve` is not used: it reads back only eight significant digits, whi
 from cold each time, and cannot be cancelled.
 """
 
+import math
 import re
 import subprocess
 import tempfile
@@ -52,7 +53,7 @@ def solve(program: Program, watch: Watch) -> Solution:
 def _model(program: Program) -> pulp.LpProblem:
     """PuLP orders columns by name, so the numbers in the names are padded."""
     model = pulp.LpProblem("auction", pulp.LpMinimize)
-    lower, upper = (np.where(np.isfinite(side), side, None).tolist() for side in (program.lower, program.upper))
+    lower, upper = ([None if math.isinf(at) else at for at in side.tolist()] for side in (program.lower, program.upper))
     variables = [model.add_variable(f"X{at:07}", *bounds) for at, bounds in enumerate(zip(lower, upper, strict=True))]
     model.setObjective(pulp.LpAffineExpression(zip(variables, program.cost.tolist(), strict=True)))
     matrix = program.matrix

@@ -26,7 +26,7 @@ def version() -> str:
 
 
 def solve(program: Program, watch: Watch) -> Solution:
-    highs = highspy.Highs()
+    highs: Any = highspy.Highs()
     for option, value in OPTIONS.items():
         highs.setOptionValue(option, value)
     _load(highs, program)

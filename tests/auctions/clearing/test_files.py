@@ -35,6 +35,7 @@ def second_bid(row):
     ("changes", "place", "cause"),
     [
         (second_bid("2,P,buy,option,A,Z,peak,1,3"), "bids.csv, row 3", "unknown hub or bus Z"),
+        (second_bid("2,P,buy,option,a,B,peak,1,3"), "bids.csv, row 3", "letter case matters, so write A"),
         (second_bid("1,P,buy,option,A,B,peak,1,3"), "bids.csv, row 3", "duplicate"),
         (second_bid("2,P,buy,option,A,B,peak,0.25,3"), "bids.csv, row 3", "lots"),
         (second_bid("2,P,buy,option,A,B,peak,-1,3"), "bids.csv, row 3", "quantity"),
