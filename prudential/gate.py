@@ -13,7 +13,7 @@ from market.money import Cents
 from market.products import Product
 from market.roles import Role
 from market.transactions import step
-from market.web.columns import Dollars, Text
+from market.web.columns import Dollars, Prose
 from prudential.models import AuctionLimit, AuctionNotice, AuctionPrices, Default, Reservation
 from prudential.pricing.catalogue import Catalogue
 from prudential.pricing.packing import pack
@@ -31,7 +31,7 @@ trial_columns = (
     Dollars("liability", "Maximum liability", note="The most that this could add to the security required."),
     Dollars("headroom", "Headroom left"),
     Dollars("needed", "More security needed"),
-    Text("refusal", "Why it would be refused", empty="It would be accepted."),
+    Prose("refusal", "Outcome", empty="It would be accepted."),
 )
 
 

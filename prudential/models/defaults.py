@@ -33,7 +33,7 @@ class Default(models.Model):
 
     @property
     def state(self) -> str:
-        return "closed" if self.closed_at else "open"
+        return "closed" if self.closed_at else "unremedied"
 
 
 class Recovery(AppendOnly):

@@ -56,17 +56,17 @@ class Call(models.Model):
     """A demand for more security."""
 
     class State(models.TextChoices):
-        OPEN = "open"
+        DUE = "due"
         OVERDUE = "overdue"
         MET = "met"
         DEFAULTED = "defaulted"
 
-    OUTSTANDING = (State.OPEN, State.OVERDUE)
+    OUTSTANDING = (State.DUE, State.OVERDUE)
 
     participant = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     amount_cents = models.PositiveBigIntegerField()
     security_cents = models.PositiveBigIntegerField()  # when it was raised
-    state = models.CharField(max_length=10, choices=State, default=State.OPEN)
+    state = models.CharField(max_length=10, choices=State, default=State.DUE)
     raised_at = models.DateTimeField()
     due_at = models.DateTimeField()
     closed_at = models.DateTimeField(null=True)
@@ -75,7 +75,7 @@ class Call(models.Model):
         ordering = ["-id"]
         constraints = [
             models.UniqueConstraint(
-                fields=["participant"], condition=models.Q(state__in=["open", "overdue"]), name="one_call_at_a_time"
+                fields=["participant"], condition=models.Q(state__in=["due", "overdue"]), name="one_call_at_a_time"
             )
         ]
 

@@ -39,7 +39,7 @@ def review_call(standing: Standing, *, actor: User | None, now: datetime) -> boo
         call.state, call.closed_at, standing.call = Call.State.MET, now, None
         call.save()
         _tell(call, "met", actor=actor, now=now, action="Found a call for security met", title=f"{call} has been met")
-    elif call and call.state == Call.State.OPEN and now >= call.due_at:
+    elif call and call.state == Call.State.DUE and now >= call.due_at:
         call.state = Call.State.OVERDUE
         call.save()
         title, body = (

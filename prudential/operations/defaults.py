@@ -3,8 +3,6 @@
 from collections.abc import Collection
 from datetime import datetime
 
-from settlement.operations import deposits, recoveries
-
 from market.audit import record
 from market.calendar import trading_date
 from market.errors import Refusal
@@ -21,6 +19,7 @@ from prudential.standing import Standing
 from register.models import Holding
 from register.operations.possession import take_possession
 from settlement import queries as settlement_queries
+from settlement.operations import deposits, recoveries
 
 Ground = Default.Ground
 

@@ -2,13 +2,24 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from market.audit import record
+from market.calendar import trading_date
 from market.models import User
 from market.roles import Role
+from market.tables import Source
 from market.transactions import operation
 from prudential.models import FuturesPrice
-from prudential.pricing.futures import Quote
+from prudential.pricing.futures import Quote, read_futures
+from prudential.queries.futures import hub_names
 
 KEY = ("trade_date", "hub", "shape", "start_date", "end_date")
+
+
+def import_futures(*, actor: User | None, now: datetime, source: Source) -> str:
+    """Read a file, store it, and say what changed."""
+    today = trading_date(now)
+    quotes = read_futures(source, hubs=hub_names(today), today=today)
+    new, corrected = store_futures(actor=actor, now=now, quotes=quotes, file_name=source.base_name)
+    return f"Futures prices: {new:,} new, {corrected:,} corrected, {len(quotes) - new - corrected:,} unchanged."
 
 
 @operation(Role.CLEARING_MANAGER, Role.SYSTEM)

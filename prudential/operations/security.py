@@ -6,7 +6,6 @@ No amount goes into the audit log, which the FTR manager reads. `Movement` is th
 from datetime import date, datetime
 
 from django.urls import reverse
-from settlement.operations import deposits
 
 from market.audit import record
 from market.calendar import trading_date
@@ -22,6 +21,7 @@ from prudential.operations.calls import review_call
 from prudential.operations.limits import readvise
 from prudential.queries.positions import standing_of
 from prudential.queries.prices import methodology_on
+from settlement.operations import deposits
 
 Kind = Movement.Kind
 

@@ -25,13 +25,14 @@ LIVE = (Basis.AUCTION, Basis.FUTURES, Basis.MODEL)
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
-    """All that a day's prices rest on. `spot`, `history` and `trail` follow the catalogue's hubs and products."""
+    """All that a day's prices rest on. Its arrays follow the order of the catalogue's hubs and products."""
 
     price_date: date
     terms: Methodology
     calendar: Calendar
     catalogue: Catalogue
-    spot: Spot  # up to the day before
+    spot: Spot  # over the projection's trailing days
+    finals: Mapping[date, Spot]  # for each month that has begun, at the hubs as that month defines them
     trail: Trail  # of the days before
     previous: Sheet | None = None
     cleared_cents: Mapping[Product, Cents] = field(default_factory=dict)  # at auctions since the previous day
@@ -111,7 +112,7 @@ def _follow_auctions_and_futures(inputs: Inputs, today: Figures, last: Figures) 
 
 def _use_final_prices(inputs: Inputs, today: Figures, group: Group) -> None:
     """Method III. An excluded period is known to pay nothing, whether or not it has a price."""
-    catalogue, spot, at = inputs.catalogue, inputs.spot, group.at
+    catalogue, spot, at = inputs.catalogue, inputs.finals[group.month], group.at
     when = spot.during(group.start_date, min(group.end_date, inputs.price_date), group.shape)
     payoffs = spot.payoffs(when)
     total, priced = catalogue.pick(payoffs.total, at), catalogue.pick(payoffs.periods, at)

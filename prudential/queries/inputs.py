@@ -65,16 +65,18 @@ def work_out_day(price_date: date) -> PriceDay:
     lookback = PriceDay.objects.filter(price_date__lt=price_date)[
         : terms.margins.lookback_days + terms.margins.move_days
     ]
-    start_date = min([price_date - terms.pricing.projection_days * DAY, *begun])
+    recent = price_date - terms.pricing.projection_days * DAY
     sheet = strike(
         Inputs(
             price_date=price_date,
             terms=terms,
             calendar=calendar,
             catalogue=catalogue,
-            spot=spot.spot_between(
-                hubs, start_date=start_date, end_date=price_date, calendar=calendar, version=spot_version
-            ),
+            spot=spot.spot_between(hubs, start_date=recent, end_date=price_date, calendar=calendar),
+            finals={
+                month: spot.month_spot(spot.define_hubs(catalogue.hubs, month=month), month=month, calendar=calendar)
+                for month in begun
+            },
             trail=trail_of(lookback, catalogue=catalogue)[1],
             previous=previous.sheet if previous else None,
             cleared_cents=cleared,

@@ -97,7 +97,7 @@ class AccountPage(AboutParticipant, DetailPage):
                 Dollars("uncovered", "Beyond security"),
             ),
             _stresses,
-            note="If every MWh not yet priced paid what its path paid in one past month. These are the worst months.",
+            note="If every MWh not yet priced paid what its path paid in one past month. The worst come first. A gain is negative.",
         ),
     )
 
@@ -114,8 +114,9 @@ class AccountPage(AboutParticipant, DetailPage):
         elif call := standing.call:
             yield (
                 f"{format_dollars(call.amount_cents)} more security has been called for, by "
-                f"{format_instant(call.due_at)}. Until the shortfall is made good, only trades that lower the risk are "
-                "accepted. A call that is not met in time is an event of default."
+                f"{format_instant(call.due_at)}. A call that is not met in time is an event of default. The shortfall "
+                f"is now {format_dollars(standing.shortfall_cents)}, and until it has gone only trades that lower the "
+                "risk are accepted."
             )
         elif not standing.security_cents:
             yield "No security is lodged, so no bid or assignment can be accepted. The clearing manager records it."

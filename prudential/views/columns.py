@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from django.urls import reverse
 
 from grid.prices import to_price
+from market.money import format_dollars, to_cents
 from market.products import Product, period_label
 from market.web.columns import Code, Day, Dollars, Id, Instant, Label, Mw, Number, Status, Text
 from prudential.risk.marks import LOT_PERIODS_PER_MWH
@@ -18,6 +19,13 @@ def history_url(product: Product) -> str:
 
 def participant_url(row: Any) -> str:
     return reverse("prudential-participant", args=[row.participant.pk])
+
+
+class Price(Number):
+    """Shown in dollars and cents. CSV and JSON carry every place."""
+
+    def show(self, value: Any) -> str:
+        return format_dollars(to_cents(value))
 
 
 class Period(Day):
@@ -58,7 +66,7 @@ LINE = (
         source=lambda line: line.lots * line.mark.unpriced_periods / LOT_PERIODS_PER_MWH,
         places=1,
     ),
-    Number(
+    Price(
         "price",
         "Price ($/MWh)",
         source=lambda line: None if line.mark.price is None else to_price(line.mark.price),

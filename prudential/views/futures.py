@@ -3,16 +3,13 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 
-from market.calendar import trading_date
 from market.roles import PUBLIC
 from market.web import ActionPage, Done, ListPage
 from market.web.columns import Code, Day, Dollars, Label
 from market.web.fields import UploadField
 from market.web.filters import DayFilter, MonthFilter
 from prudential.models import FuturesPrice
-from prudential.operations.futures import store_futures
-from prudential.pricing.futures import read_futures
-from prudential.queries.futures import hub_names
+from prudential.operations.futures import import_futures, store_futures
 
 
 class FuturesForm(forms.Form):
@@ -34,12 +31,7 @@ class ImportFutures(ActionPage):
         return FuturesList.title, FuturesList.url()
 
     def perform(self, **data: Any) -> Done:
-        today = trading_date(self.now)
-        quotes = read_futures(data["file"], hubs=hub_names(today), today=today)
-        new, corrected = self.operate(quotes=quotes, file_name=data["file"].name)
-        return Done(
-            f"Futures prices: {new:,} new, {corrected:,} corrected, {len(quotes) - new - corrected:,} unchanged."
-        )
+        return Done(import_futures(actor=self.actor, now=self.now, source=data["file"]))
 
 
 class FuturesList(ListPage):

@@ -59,7 +59,6 @@ class Oversight(ListPage):
     roles = (Role.CLEARING_MANAGER,)
     actions = (StartDailyRun, ImportFutures, CallList, DefaultList)
     empty = "There are no approved participants yet."
-    search = ("standing.participant.name",)
     page_size = 200
     columns = (
         Id("id", source="standing.participant.pk", on_page=False),
@@ -69,10 +68,12 @@ class Oversight(ListPage):
         Dollars("requirement", source="standing.requirement_cents"),
         Dollars("reserved", source="standing.reserved_cents", on_page=False),
         Dollars("headroom", source="standing.headroom_cents", note="After limits, open bids and signed assignments."),
-        Percent("market_share", "Share of market", note="Of all unsettled MWh."),
+        Percent("market_share", "Share of market", note="Of all unsettled MWh.", places=0),
         Code("largest_path", source=lambda row: row.largest_path[0]),
-        Percent("largest_path_share", "Its share", source=lambda row: row.largest_path[1], note="Of the holder's MWh."),
-        Month("worst_month", source="worst.month"),
+        Percent(
+            "largest_path_share", "Its share", source=lambda row: row.largest_path[1], note="Of its MWh.", places=0
+        ),
+        Month("worst_month", source="worst.month", on_page=False),
         Dollars(
             "stress_loss",
             source="worst.loss_cents",

@@ -13,20 +13,20 @@ from market.formats import format_day
 from market.products import Product, period_label
 from market.roles import PUBLIC
 from market.web import Chart, ListPage, Series
-from market.web.columns import Code, Day, Dollars, Integer, Number, Percent, Text, YesNo
+from market.web.columns import Code, Day, Dollars, Integer, Percent, Text, YesNo
 from market.web.fields import DayField, MonthField
 from prudential.models import PriceDay
 from prudential.pricing.reference import covering
 from prudential.queries import history
 from prudential.queries.history import DailyPrice, Tested
 from prudential.queries.prices import methodology_on, price_days
-from prudential.views.columns import PRODUCT
+from prudential.views.columns import PRODUCT, Price
 
 METHODS = (
     "I follows auctions, and futures between them. II blends that with recent spot prices in the month before. "
     "III uses final prices from the period's first day."
 )
-PRICE = Number("price", "Price ($/MWh)", source=lambda row: row.dollars("price"), empty="None yet")
+PRICE = Price("price", "Price ($/MWh)", source=lambda row: row.dollars("price"), empty="None yet")
 MARGIN = Dollars("initial_margin", "Initial margin ($/MWh)", source="figures.margin_cents")
 METHOD = Code("method", source="method.name", note=METHODS)
 BASIS = Code("basis", "Rests on")
@@ -52,14 +52,14 @@ def _inputs(*, on_page: bool) -> tuple[Text, ...]:
             note="The futures spread or, for options and hubs with no futures, the model's price. All are in $/MWh.",
         ),
         Dollars("reference_move", "Its move", source="figures.move_cents", on_page=on_page),
-        Number(
+        Price(
             "projection",
             source=lambda row: row.dollars("projection"),
             on_page=on_page,
             note="The average payoff over the trailing weeks of spot prices.",
         ),
         Percent("projection_weight", "Its weight", source="weight", on_page=on_page),
-        Number("final_average", "Final so far", source=lambda row: row.dollars("final_average"), on_page=on_page),
+        Price("final_average", "Final so far", source=lambda row: row.dollars("final_average"), on_page=on_page),
         *(
             Integer(name, source=f"figures.{name}", on_page=False)
             for name in ("projection_periods", "periods", "priced_periods", "excluded_periods")
@@ -77,7 +77,7 @@ class ProductFilter(forms.Form):
 
 
 class DayQuery(ProductFilter):
-    day = DayField(required=False, help_text="The prices that stood at the end of that day.")
+    day = DayField(required=False, label="As at")
 
 
 class PriceList(ListPage):

@@ -3,14 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
+from urllib.parse import urlencode
 
 from django.db.models import QuerySet
+from django.urls import reverse
 from django_filters import ChoiceFilter
 
+from market.money import to_dollars, to_mw
 from market.roles import Role
 from market.web import DetailPage, ListPage, Page, Table
 from market.web.columns import Day, Id, Instant, Prose, Status, Text, YesNo
 from market.web.filters import MonthFilter
+from market.web.pages import Button
 from register import queries
 from register.models import Assignment
 from register.views.assigning import MONEY, TERMS, AboutAssignment, Register, Reject, Sign, Withdraw
@@ -106,6 +110,16 @@ class AssignmentPage(AboutAssignment, DetailPage):
 
     def back(self) -> tuple[str, str]:
         return AssignmentList.title, AssignmentList.url()
+
+    def buttons(self) -> list[Button]:
+        """A party can see what signing would do to its headroom."""
+        assignment, buttons = self.object, super().buttons()
+        is_party = self.actor.has_role(Role.PARTICIPANT)
+        if is_party and assignment.is_pending(self.now) and assignment.awaits_signature_of(self.actor.organisation_id):
+            price = "" if assignment.price_cents is None else to_dollars(assignment.price_cents)
+            query = urlencode({"ftr_id": assignment.holding_id, "mw": to_mw(assignment.lots), "price": price})
+            buttons.append(Button("Try it on your headroom", f"{reverse('try-assignment')}?{query}", "outline-primary"))
+        return buttons
 
     def alerts(self) -> Iterator[str]:
         assignment = self.object

@@ -54,4 +54,5 @@ def struck(day, products, *, prices=None, spot=None, **inputs):
     catalogue = Catalogue(products)
     spot = spot or spot_of(prices or {}, hubs=catalogue.hubs, start_date=day - 70 * DAY, end_date=day)
     inputs = {"terms": Methodology(), "trail": Trail.join([], catalogue=catalogue)} | inputs
-    return strike(Inputs(price_date=day, calendar=CALENDAR, catalogue=catalogue, spot=spot, **inputs))
+    finals = {group.month: spot for group in catalogue.groups}
+    return strike(Inputs(price_date=day, calendar=CALENDAR, catalogue=catalogue, spot=spot, finals=finals, **inputs))

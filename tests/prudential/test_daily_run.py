@@ -3,7 +3,6 @@ from decimal import Decimal
 
 import pytest
 import time_machine
-from settlement.queries import product_values
 
 from grid.operations.prices import store_prices
 from grid.prices import read_prices
@@ -11,6 +10,7 @@ from market.calendar import instant
 from market.models import Job, Notice
 from market.queries import duties_of
 from market.tables import Source
+from plan.terms import Terms
 from prudential import tasks
 from prudential.models import Call, Positions, PriceDay, ProductList, Statement
 from prudential.operations.daily import run_day
@@ -20,6 +20,8 @@ from prudential.queries.futures import futures_price_cents
 from prudential.queries.positions import statement_lines
 from prudential.queries.prices import latest_sheet
 from register.operations.importing import import_register
+from settlement.operations.outages import plan_outage
+from settlement.queries import product_values
 from tests.database import breaches, guards_off
 from tests.grid.support import flat_prices
 from tests.plan.support import put_plan_in_force
@@ -123,7 +125,7 @@ def test_a_counterflow_portfolio_that_history_favours_needs_security_and_is_call
     assert [duty.due_at for duty in duties_of(people.trader, now=at(15)) if "security" in duty.title] == [at(18, 16)]
 
     tasks.review_calls(at(18, 15))
-    assert Call.objects.get().state == "open"
+    assert Call.objects.get().state == "due"
     tasks.review_calls(at(18, 16))
     assert Call.objects.get().state == "overdue"
     assert f"Declare {people.alpha} in default" in [
@@ -139,7 +141,7 @@ def test_paying_what_was_called_meets_the_call_and_a_later_fall_is_a_new_one(peo
     assert Call.objects.get().amount_cents == cents(2976)
     lodge_cash(people, 976, now=at(13))
     calls = Call.objects.values_list("state", "amount_cents", "due_at")
-    assert list(calls) == [("open", cents(744), at(15, 16)), ("met", cents(2976), at(13, 16))]
+    assert list(calls) == [("due", cents(744), at(15, 16)), ("met", cents(2976), at(13, 16))]
     clear_at(5, day=13)
     assert not Call.objects.exclude(state="met").exists()
 
@@ -189,3 +191,16 @@ def test_every_last_price_of_september_2018_is_the_settled_hedge_value(people):
     assert sheet.price(ftr(month=settling.SEPTEMBER)) == round(Decimal("4440.285") / 719, 8)
     for product, value in settled.items():
         assert abs(sheet.price(product) - value.dollars_per_mw / 719) <= Decimal("0.000000005")
+
+
+def test_method_three_prices_a_hub_as_its_own_month_defines_it_and_leaves_out_a_bipole_outage(people):
+    """OTA moves to another node in October. The link was out for 5 of September's 719 hours."""
+    put_plan_in_force(bipole={"policy": "C"})
+    settling.hold(people.alpha, 0)
+    settling.set_prices(PEN=90)
+    moved = [row.changed(node="PEN2201") if row.hub == "OTA" else row for row in Terms().hub_nodes]
+    put_plan_in_force(effective_date=date(2018, 10, 1), hub_nodes=moved)
+    hours = {"start_at": settling.at(9, 8, 5), "end_at": settling.at(9, 8, 10)}
+    plan_outage(actor=people.grid_owner, now=settling.at(8, 1), **hours)
+    run_day(now=settling.at(10, 10, 18))
+    assert latest_sheet().price(ftr(month=settling.SEPTEMBER)) == round(Decimal(10 * 714) / 719, 8)

@@ -1,13 +1,13 @@
 from datetime import date
 
 import pytest
-from settlement.queries import cash_deposit_cents
 
 from market.errors import Refusal
 from prudential import gate, tasks
 from prudential.models import Call, Default
 from prudential.operations import accounts, defaults, security
 from prudential.operations.daily import run_day
+from settlement.queries import cash_deposit_cents
 from tests.database import breaches
 from tests.prudential.market import buy, cents, lodge, lodge_cash, reserve, stands
 from tests.register.support import make_holding, offer, sell
@@ -136,5 +136,5 @@ def test_chosen_ftrs_are_taken_sold_in_stages_and_settled_and_their_gain_pays_th
     run_day(now=at(11, 20, 18))
     repaid_cents = defaults.repay_excess(actor=people.clearing_manager, now=at(11, 21), default=default)
     assert repaid_cents == cents(gain - 1000) - cents("223.20")  # the margin on the FTR that it kept stays
-    assert Default.objects.get().state == "open"
+    assert Default.objects.get().closed_at is None
     assert breaches() == []

@@ -5,10 +5,15 @@ from io import StringIO
 import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from auctions.formats.bids import read_bids
+from auctions.modelling.spans import Period
 from grid.operations.prices import store_prices
+from market.tables import Source
+from plan.terms import Terms
 from prudential.models import FuturesPrice, Instrument, Reservation, Statement
 from prudential.operations.daily import run_day
 from tests.grid.support import flat_prices
@@ -17,6 +22,7 @@ from tests.plan.support import put_plan_in_force
 from tests.prudential.kernel_support import ftr
 from tests.prudential.market import SOUTH, at, clear_at, hold, lodge_cash, stands
 from tests.prudential.support import give_security
+from tests.register.support import draw_up
 
 
 @pytest.fixture(autouse=True)
@@ -122,7 +128,7 @@ def test_the_clearing_managers_forms_set_the_headroom(people):
     assert "$700.00" in page and "<b>Bank" not in page
 
 
-def test_futures_are_imported_whole_or_not_at_all(people):
+def test_futures_are_imported_whole_or_not_at_all(people, tmp_path, capsys):
     def upload(*rows):
         file = SimpleUploadedFile("asx.csv", "\n".join(["date,hub,contract,price", *rows]).encode())
         return client_of(people.clearing_manager).post("/admin/prudential/futures/import/", {"file": file})
@@ -131,7 +137,10 @@ def test_futures_are_imported_whole_or_not_at_all(people):
     refused = upload(good, "2027-01-11,OTA,Q5 2027,150")
     assert (refused.status_code, FuturesPrice.objects.count()) == (400, 0)
     assert b"not a month or a quarter" in refused.content
-    upload(good), upload(good)
+    upload(good)
+    (tmp_path / "again.csv").write_text(f"date,hub,contract,price\n{good}")
+    call_command("import_futures", tmp_path / "again.csv")
+    assert "0 new, 0 corrected, 1 unchanged" in capsys.readouterr().out
     assert [(row["hub"], row["contract"]) for row in get(None, "prudential/futures/")["results"]] == [
         ("BEN", "Q3 2027")
     ]
@@ -178,6 +187,10 @@ def test_a_default_is_worked_through_on_its_pages(people):
     assert manager.post(f"{page}take-holdings/", {"ftr_ids": [held.pk]}).url == page
     (offer,) = get(people.clearing_manager, f"{page[1:]}sell/", auction="VAR_JAN_2027")["results"]
     assert (offer["side"], offer["period"], offer["mw"], offer["price"]) == ("sell", "Mar 2027", "3.4", "2.00")
+    download = Source("offers.csv", b"".join(manager.get(f"{page}sell/?auction=VAR_JAN_2027&format=csv")))
+    march = Period(date(2027, 3, 1), date(2027, 4, 1))
+    (draft,) = read_bids(download, periods=[march], terms=Terms()).drafts
+    assert (draft.order.lots, draft.order.price_cents) == (34, 200)
     shown = get(people.clearing_manager, page[1:])
     assert (shown["cash"], shown["exposure"], shown["recoveries"][0]["other"]) == ("300.00", "22320.00", "200.00")
     assert manager.get(page).status_code == 200
@@ -187,11 +200,12 @@ def test_a_default_is_worked_through_on_its_pages(people):
 @pytest.mark.browser
 def test_the_headroom_follows_what_a_trader_types(people, holding, browser):
     browser.become(people.trader)
-    browser.visit("/portal/security/try-assignment/")
-    page = browser.page
-    page.get_by_label("FTR number").fill(str(holding.pk))
-    page.get_by_label("MW", exact=True).fill("0.5")
-    page.locator("#trial").get_by_text("$8,512.00").wait_for()
-    page.get_by_label("MW", exact=True).fill("7")
-    page.locator("#trial").get_by_text("$8,512.00").wait_for(state="detached")
-    assert "is only 1.0 MW" in page.locator("#trial").inner_text()
+    browser.visit(draw_up(people, holding, mw=0.5, now=at(12)).get_absolute_url())
+    browser.click("Try it on your headroom")
+    answer = browser.page.locator("#trial")
+    answer.get_by_text("$8,512.00").wait_for()
+    for mw, words in [("7", "is only 1.0 MW"), ("1", "$10,000.00")]:
+        browser.fill({"MW": mw})
+        answer.get_by_text(words).wait_for()
+    assert "It would be accepted" in answer.inner_text()
+    assert not browser.errors

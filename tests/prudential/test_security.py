@@ -1,7 +1,6 @@
 from datetime import date
 
 import pytest
-from settlement.queries import cash_deposit_cents
 
 from market.errors import Forbidden, Refusal
 from prudential import tasks
@@ -9,6 +8,7 @@ from prudential.kind import METHODOLOGY
 from prudential.methodology import Grade
 from prudential.models import Call, Instrument, Movement
 from prudential.operations import accounts, security
+from settlement.queries import cash_deposit_cents
 from tests.database import breaches
 from tests.plan.support import put_in_force
 from tests.prudential.market import at, buy, cents, clear_at, hold, lodge, lodge_cash, reserve, stands
