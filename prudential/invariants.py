@@ -42,7 +42,7 @@ def statements() -> Iterator[str]:
     """Each prudential statement adds up, and the latest agree with their holdings."""
     covered = Greatest(F("holdings_exposure_cents") - F("differences_receivable_cents"), F("floor_cents"))
     required = covered + F("differences_payable_cents") + F("unpaid_cents") + F("other_obligations_cents")
-    for statement in Statement.objects.alias(required=required).exclude(requirement_cents=F("required")):
+    for statement in Statement.objects.exclude(requirement_cents=required):
         yield f"The requirement does not follow from its parts: {statement}."
     latest = Statement.objects.filter(price_date__in=Statement.objects.values("price_date")[:1], holding_count__gt=0)
     for statement in latest.select_related("positions"):

@@ -36,44 +36,50 @@ class Grade(Choice):
 
 
 class Pricing(Section):
-    run_time: time = Field(time(18), title="Prices are struck each business day at (New Zealand time)")
-    projection_days: int = Field(21, title="Spot prices in the projection (trailing days)", ge=1, le=92)
+    run_time: time = Field(default=time(18), title="Prices are struck each business day at (New Zealand time)")
+    projection_days: int = Field(default=21, title="Spot prices in the projection (trailing days)", ge=1, le=92)
     first_weight_percent: Decimal = Field(
-        Decimal(5),
+        default=Decimal(5),
         title="Weight of the projection on the first day of method II (%)",
         description="It rises in a straight line to 100% on the last day.",
         ge=0,
         le=100,
         decimal_places=2,
     )
-    futures_fresh_days: int = Field(7, title="A futures price is used for (days)", ge=1, le=92)
-    history_years: int = Field(5, title="Spot history for the model and for stress losses (years)", ge=1, le=30)
+    futures_fresh_days: int = Field(default=7, title="A futures price is used for (days)", ge=1, le=92)
+    history_years: int = Field(default=5, title="Spot history for the model and for stress losses (years)", ge=1, le=30)
 
 
 class Margins(Section):
-    percentile: Decimal = Field(Decimal(99), title="Percentile of adverse moves", ge=50, le=100, decimal_places=2)
-    move_days: int = Field(7, title="A move is measured over (business days)", ge=1, le=30)
-    lookback_days: int = Field(250, title="Moves are taken from the last (business days)", ge=1, le=750)
-    least_moves: int = Field(60, title="Moves that a product needs before its own history is used", ge=1, le=750)
-    opening_rate: Decimal = Field(
-        Decimal("3.00"), title="Margin until there is history ($/MWh)", ge=0, le=1000, decimal_places=2
+    percentile: Decimal = Field(
+        default=Decimal(99), title="Percentile of adverse moves", ge=50, le=100, decimal_places=2
     )
-    least_rate: Decimal = Field(Decimal("0.20"), title="Least margin ($/MWh)", ge=0, le=1000, decimal_places=2)
+    move_days: int = Field(default=7, title="A move is measured over (business days)", ge=1, le=30)
+    lookback_days: int = Field(default=250, title="Moves are taken from the last (business days)", ge=1, le=750)
+    least_moves: int = Field(
+        default=60, title="Moves that a product needs before its own history is used", ge=1, le=750
+    )
+    opening_rate: Decimal = Field(
+        default=Decimal("3.00"), title="Margin until there is history ($/MWh)", ge=0, le=1000, decimal_places=2
+    )
+    least_rate: Decimal = Field(default=Decimal("0.20"), title="Least margin ($/MWh)", ge=0, le=1000, decimal_places=2)
 
 
 class Cover(Section):
     floor_rate: Decimal = Field(
-        Decimal("0.10"),
+        default=Decimal("0.10"),
         title="Least security for obligations held ($/MWh)",
         description="It applies after gains have offset losses, so no portfolio of obligations is free to hold.",
         ge=0,
         le=1000,
         decimal_places=2,
     )
-    least_rating: Grade = Field(Grade.A_MINUS, title="Lowest acceptable credit rating")
-    call_days: int = Field(2, title="A call must be met within (business days)", ge=1, le=30)
-    call_time: time = Field(time(16), title="A call must be met by (New Zealand time)")
-    limit_days: int = Field(2, title="Limits go to the FTR manager ahead of an auction (business days)", ge=1, le=30)
+    least_rating: Grade = Field(default=Grade.A_MINUS, title="Lowest acceptable credit rating")
+    call_days: int = Field(default=2, title="A call must be met within (business days)", ge=1, le=30)
+    call_time: time = Field(default=time(16), title="A call must be met by (New Zealand time)")
+    limit_days: int = Field(
+        default=2, title="Limits go to the FTR manager ahead of an auction (business days)", ge=1, le=30
+    )
 
     @property
     def floor_cents(self) -> Cents:
@@ -81,9 +87,9 @@ class Cover(Section):
 
 
 class Methodology(Section):
-    pricing: Pricing = Field(Pricing(), title="Daily settlement prices")
-    margins: Margins = Field(Margins(), title="Initial margin")
-    cover: Cover = Field(Cover(), title="Security, calls and limits")
+    pricing: Pricing = Field(default=Pricing(), title="Daily settlement prices")
+    margins: Margins = Field(default=Margins(), title="Initial margin")
+    cover: Cover = Field(default=Cover(), title="Security, calls and limits")
 
 
 def check_methodology(terms: Methodology) -> Iterator[Finding]:

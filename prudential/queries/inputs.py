@@ -52,7 +52,8 @@ def work_out_day(price_date: date) -> PriceDay:
     version = plan_queries.version_in_force(kind=METHODOLOGY, day=price_date)
     terms: Methodology = version.terms if version else Methodology()
     calendar, spot_version = plan_queries.market_calendar(), grid_queries.price_version()
-    unused = AuctionPrices.objects.filter(pk__gt=(previous and previous.last_auction_id) or 0)
+    last_auction_id = previous.last_auction_id if previous else None
+    unused = AuctionPrices.objects.filter(pk__gt=last_auction_id or 0)
     auctions = list(unused.filter(recorded_date__lte=price_date).order_by("id"))
     cleared = {product: cents for auction in auctions for product, cents in auction.cleared_cents.items()}
     held = {product_of(*row) for row in register_queries.unsettled().order_by().values_list(*PRODUCT_FIELDS).distinct()}
@@ -94,9 +95,9 @@ def work_out_day(price_date: date) -> PriceDay:
         products=previous.products if previous and is_unchanged else ProductList(packed=catalogue.packed),
         methodology=version,
         spot_version=spot_version,
-        last_auction_id=auctions[-1].pk if auctions else previous and previous.last_auction_id,
+        last_auction_id=auctions[-1].pk if auctions else last_auction_id,
         product_count=len(catalogue),
-        stale_count=np.count_nonzero(sheet.figures.still_days),
+        stale_count=int(np.count_nonzero(sheet.figures.still_days)),
         settled_months=_settled(begun, day=price_date),
         figures=sheet.packed,
         trail=pack_trail(sheet.figures),

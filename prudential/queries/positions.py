@@ -6,6 +6,7 @@ from datetime import datetime
 
 from market.calendar import trading_date
 from market.models import Organisation
+from market.products import Product
 from market.roles import Role
 from plan import queries as plan_queries
 from prudential.models import Account, Call, Default, Instrument, Reservation, Statement
@@ -77,7 +78,7 @@ def valued_holdings(participant: Organisation, *, now: datetime) -> list[Line]:
 
 def statement_lines(statement: Statement) -> list[Line]:
     rows, day = list(unpack_positions(bytes(statement.positions.packed))), statement.price_day
-    products = {}
+    products: dict[int, Product] = {}
     for start in range(0, len(rows), IDS_IN_A_QUERY):
         holdings = Holding.objects.filter(pk__in=[row[0] for row in rows[start : start + IDS_IN_A_QUERY]])
         products |= {pk: product_of(*fields) for pk, *fields in holdings.values_list("pk", *PRODUCT_FIELDS)}

@@ -38,7 +38,7 @@ def past_months(hubs: Definitions, *, day: date, years: int, calendar: Calendar)
 
 
 def _imports(first_month: date, end_month: date) -> dict[date, tuple[str, ...]]:
-    """The hashes of the imports that touch each month. They key the caches, so a month is read again when it changes."""
+    """The hashes of the imports that touch each month. They key the caches, so a changed month is read again."""
     imports: defaultdict[date, list[str]] = defaultdict(list)
     versions = PriceVersion.objects.filter(last_date__gte=first_month, first_date__lt=end_month)
     for first_date, last_date, sha256 in versions.values_list("first_date", "last_date", "sha256"):

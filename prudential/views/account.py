@@ -1,14 +1,14 @@
 """One participant's security, requirement and headroom."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar
 
 from django.urls import reverse
 
 from market.formats import format_instant
 from market.money import format_dollars
 from market.roles import Role
-from market.web import Chart, DetailPage, Series, Table
+from market.web import Chart, DetailPage, Page, Series, Table
 from market.web.columns import Day, Dollars, Month, Status, Text
 from prudential.models import AuctionLimit, AuctionNotice, Call, Statement
 from prudential.queries.limits import latest_limits
@@ -52,7 +52,13 @@ class AccountPage(AboutParticipant, DetailPage):
     title = "Security and headroom"
     intro = "Every bid and assignment must fit within the headroom. Security is lodged with the clearing manager."
     roles = (Role.PARTICIPANT,)
-    actions = (TryBid, TryAssignment, RefreshOwnLimits, security.SetOwnLimit, security.RequestRelease)
+    actions: ClassVar[Sequence[type[Page]]] = (
+        TryBid,
+        TryAssignment,
+        RefreshOwnLimits,
+        security.SetOwnLimit,
+        security.RequestRelease,
+    )
     lists = (security.Instruments, statements.Exposures, statements.Statements, security.Movements)
     facts = (
         Status("state", "Standing"),
@@ -92,12 +98,12 @@ class AccountPage(AboutParticipant, DetailPage):
             "Stress losses",
             (
                 Month("month", "Past month"),
-                Dollars("loss", "Loss from today's value"),
+                Dollars("loss", "Loss from today's value", note="A gain is negative."),
                 Dollars("owed", "Owed at settlement"),
                 Dollars("uncovered", "Beyond security"),
             ),
             _stresses,
-            note="If every MWh not yet priced paid what its path paid in one past month. The worst come first. A gain is negative.",
+            note="If every MWh not yet priced paid what its path paid in one past month, the worst first.",
         ),
     )
 
@@ -125,13 +131,12 @@ class AccountPage(AboutParticipant, DetailPage):
 
     def charts(self) -> Iterator[Chart]:
         made = Statement.objects.filter(participant=self.participant)[:CHARTED_DAYS]
-        if len(rows := list(made.values_list("price_date", "security_cents", "requirement_cents"))[::-1]) > 1:
+        rows = list(made.values_list("price_date", "security_cents", "requirement_cents"))[::-1]
+        if len(rows) > 1:
             dates = [row[0] for row in rows]
-            series = [
-                Series(name, dates, [row[at] / 100 for row in rows])
-                for at, name in ((1, "Security"), (2, "Requirement"))
-            ]
-            yield Chart("Security and requirement", series, y_label="$")
+            held = Series("Security", dates, [row[1] / 100 for row in rows])
+            required = Series("Requirement", dates, [row[2] / 100 for row in rows])
+            yield Chart("Security and requirement", [held, required], y_label="$")
 
 
 class ParticipantPage(AccountPage):

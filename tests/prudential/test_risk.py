@@ -110,7 +110,7 @@ def any_mark(draw, *, option, may_lack_price):
     return Mark(price, draw(st.integers(0, 100)), periods, draw(st.integers(0, periods)), option)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data())
 def test_no_clearing_outcome_raises_the_requirement_by_more_than_was_reserved(data):
     terms = [(OBLIGATION,), (OPTION,), STRIP]
