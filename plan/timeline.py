@@ -27,8 +27,9 @@ class Timeline:
 
     @classmethod
     def of(cls, kind: Kind) -> "Timeline":
-        approved = Version.objects.filter(document=kind.key, state=Version.State.APPROVED)
-        return cls(list(approved.defer("working_data").order_by("approved_at", "pk")))
+        """In plain SQL, because this is the commonest query of all, and building it took longer than running it."""
+        approved = f"SELECT * FROM {Version._meta.db_table} WHERE document = %s AND state = %s ORDER BY approved_at, id"
+        return cls(list(Version.objects.raw(approved, [kind.key, Version.State.APPROVED.value])))
 
     def on(self, day: date) -> Version | None:
         live = [version for version in self.approved if _start(version) <= day < (version.expiry_date or date.max)]

@@ -32,7 +32,6 @@ LOGINS = (
 SEED = 1
 MONTHS_BACK = 4
 PLAN = {
-    "products": {"shapes": ["baseload", "peak"]},
     "bipole": {"policy": "C"},
     "auction_rules": {"release_rule": "published", "release_delay_days": 60},
 }
@@ -57,11 +56,10 @@ def _schedule_past(stage: Stage, *, now: datetime) -> None:
     """Of the three ended months, one has a default and a wash-up, one is scaled, and the last is left to settle."""
     months = [month_start(stage.today, later) for later in range(MONTHS_BACK + 1)]
     _, troubled, scaled, unsettled, _ = months
-    routine.schedule_days(stage, start_date=stage.today + 2 * DAY, end_date=trading_date(now) + DAY, every=5)
+    routine.schedule_days(stage, start_date=stage.today + 2 * DAY, end_date=trading_date(now) + DAY, every=10)
     for month in months:
         routine.schedule_auction(stage, month)
-    for month in months[1:]:
-        routine.schedule_assignments(stage, month)
+    routine.schedule_assignments(stage, scaled)
     routine.schedule_settlement(stage, troubled)
     routine.schedule_settlement(stage, scaled)
     advise_at = business_day(stage, months[-1], routine.LCE_BUSINESS_DAY, 10)
@@ -71,7 +69,7 @@ def _schedule_past(stage: Stage, *, now: datetime) -> None:
     incidents.schedule_suspension(stage, troubled)
     default.schedule_default(stage, troubled, business_days=5)
     stage.at(business_day(stage, unsettled, 7, 14), incidents.correct_prices, month=troubled)
-    incidents.schedule_link_failure(stage, scaled, day_count=12)
+    incidents.schedule_link_failure(stage, scaled, day_count=5)
     incidents.schedule_arrears(stage, scaled, code="RURU", share=0.6, business_days=2)
     stage.at(business_day(stage, unsettled, 3, 15), dealing.assign, multiple=1.1, is_withdrawn=True)
     incidents.schedule_line_outage(stage, month_start(months[-1], 1), branch="WKM-OTA 2")

@@ -7,7 +7,6 @@ from auctions.models import Auction
 from auctions.operations import calendar, trials
 from auctions.operations.solved import pack_case
 from auctions.queries.results import case_of
-
 from ftr_market.invented import auctioning, dealing, incidents, routine
 from ftr_market.invented.stage import Stage, finished
 from market.calendar import DAY, instant, month_start, trading_date
@@ -49,8 +48,8 @@ def announce_auction(stage: Stage, *, today: date) -> None:
 
 
 def consult_on_variation(stage: Stage) -> None:
-    text = "FTRs were scaled when the HVDC link failed. Retaining all of the excess would make that less likely."
-    title, changes = "Retain all of the loss and constraint excess", {"lce": {"basis": "all"}}
+    text = "Most of our load is in the daytime. FTRs for the peak of business days would hedge it more closely."
+    title, changes = "Offer peak FTRs", {"products": {"shapes": ["baseload", "peak"]}}
     incidents.propose_variation(stage, title=title, text=text, changes=changes, day_count=28)
 
 
@@ -79,8 +78,7 @@ def fill_the_corners(stage: Stage) -> None:
         email="applicant@pukeko.example",
         password_hash="",
     )
-    # Beyond every month that has been sold: a holiday changes peak hours.
-    holiday = stage.calendar.nth_business_day(month_start(stage.today, 14), 2)
+    holiday = stage.calendar.nth_business_day(month_start(stage.today, 3), 2)
     running.declare_holiday(**manager, day=holiday, reason="An invented day of celebration")
     tokens.issue_token(**stage.by(trader), name="Reports", scopes=[tokens.READ], expires_at=stage.now + 90 * DAY)
     first = Auction.objects.filter(state=Auction.State.PUBLISHED).earliest("closes_at")

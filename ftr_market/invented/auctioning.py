@@ -5,12 +5,11 @@ from collections.abc import Iterable
 from datetime import timedelta
 from functools import partial
 
+from auctions.clearing.case import Side
 from auctions.formats.bids import Sheet
 from auctions.modelling.outages import Outage
 from auctions.models import Auction
 from auctions.operations import bidding, capacity, clearing, publishing
-
-from auctions.clearing.case import Side
 from ftr_market.invented import bids, facts
 from ftr_market.invented.security import with_cover
 from ftr_market.invented.stage import Stage, finished

@@ -1,9 +1,8 @@
 """What a trader bids: steps around its view of each path, and offers of some of what it holds."""
 
+from auctions.clearing.case import Side
 from auctions.formats.bids import Order
 from auctions.models import Auction
-
-from auctions.clearing.case import Side
 from ftr_market.invented.cast import Participant
 from ftr_market.invented.stage import Stage
 from ftr_market.invented.world import HUBS

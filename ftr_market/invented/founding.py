@@ -6,12 +6,11 @@ from decimal import Decimal
 
 from ftr_market.invented import facts, security
 from ftr_market.invented.cast import GRID_OWNERS
-from ftr_market.invented.stage import Stage, finished
-from ftr_market.invented.world.files import normal_grid_files
+from ftr_market.invented.stage import Stage
+from ftr_market.invented.world.files import injection_patterns, normal_grid_files
 from grid.operations.prices import store_prices
 from grid.prices import Prices
 from lce.formats.normal_grid import read_supplied_grid
-from lce.models import PatternSet
 from lce.operations import patterns
 from market.calendar import DAY, instant, month_start
 from market.models import User
@@ -28,7 +27,6 @@ from settlement.operations import bank_accounts, inputs
 
 HISTORY_MONTHS = 13
 MILLION = 100_000_000  # cents
-PATTERN_TOLERANCE = 0.1
 # The live market's hubs and products, with a calendar short enough for FTRs to be bought and settled within months.
 SHORT_CALENDAR = {
     "series": [{"code": "MON", "name": "Monthly auction", "earliest_day": 15}],
@@ -82,8 +80,8 @@ def adopt_patterns(stage: Stage) -> None:
         "An invented grid, with every line in service.",
     )
     patterns.supply_normal_grid(**stage.by(stage.cast.system_operator), month=month, reason=reason, supplied=supplied)
-    finished(patterns.compute_patterns(**manager, month=month, tolerance=PATTERN_TOLERANCE))
-    patterns.adopt_patterns(**manager, pattern_set=PatternSet.objects.get(), month=month)
+    added = patterns.add_patterns(**manager, month=month, patterns=injection_patterns(stage.world))
+    patterns.adopt_patterns(**manager, pattern_set=added, month=month)
 
 
 def set_interest_rate(stage: Stage) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from datetime import date, time, timedelta
 
 from auctions.operations.calendar import move_auction
-
 from ftr_market.invented import founding, routine, settling
 from ftr_market.invented.routine import business_day
 from ftr_market.invented.stage import Stage

@@ -3,7 +3,6 @@
 from datetime import date, datetime, time
 
 from auctions.models import Auction
-
 from ftr_market.invented import auctioning, dealing, security, settling
 from ftr_market.invented.stage import Stage
 from grid.operations.prices import store_prices

@@ -12,7 +12,7 @@ Check = Callable[[], Iterable[str]]
 
 
 class Checks:
-    """A check is a function of the tables that it reads. So once it has passed, it holds until one of them is written."""
+    """A check depends only on the tables that it reads. So one that has passed holds until one is written."""
 
     def __init__(self, checks: Iterable[Check]) -> None:
         self._reads: dict[Check, set[str] | None] = dict.fromkeys(checks)  # None while it has to be run

@@ -46,8 +46,9 @@ def balance_differences(books: Books) -> Iterator[str]:
 
 def _differences(what: str, stored: Mapping[Any, Any], expected: Mapping[Any, Any]) -> Iterator[str]:
     for key in dict.fromkeys([*stored, *expected]):
-        if stored.get(key, 0) != expected.get(key, 0):
-            yield f"{what} {_plain(key)}: the market has {_plain(stored.get(key, 0))}, and the model {_plain(expected.get(key, 0))}."
+        found, wanted = stored.get(key, 0), expected.get(key, 0)
+        if found != wanted:
+            yield f"{what} {_plain(key)}: the market has {_plain(found)}, and the model {_plain(wanted)}."
 
 
 def _plain(value: object) -> str:

@@ -76,7 +76,7 @@ def _failed_jobs() -> Iterator[str]:
 
 
 def _funding_faults(books: Books) -> Iterator[str]:
-    """Revenue adequacy: on an unchanged, lossless grid, the rental alone pays every set of FTRs that the grid can carry."""
+    """On an unchanged, lossless grid, the rental alone pays every set of FTRs that the grid can carry."""
     for run in Run.objects.filter(SCALED):
         yield f"The {run} is scaled, though its FTRs are feasible."
     for month, settled in books.months.items():

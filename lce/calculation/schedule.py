@@ -50,7 +50,8 @@ class Grid:
     def is_wired_like(self, other: "Grid") -> bool:
         """Whether the two have the same shift factors, as one dispatch case and the next usually do."""
         fields = "susceptance", "from_bus", "to_bus", "is_hvdc", "node_bus", "node_share", "nodes", "branches"
-        return all(np.array_equal(getattr(self, field), getattr(other, field)) for field in fields)
+        pairs = ((getattr(self, field), getattr(other, field)) for field in fields)
+        return all(own is theirs or np.array_equal(own, theirs) for own, theirs in pairs)
 
     def spread(self, node: str) -> tuple[Ints, Floats]:
         """A node's buses and its share at each; both are empty if the grid has no such node."""

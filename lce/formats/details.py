@@ -76,7 +76,7 @@ class Details:
         }
         blocks = schedule.grid.losses.along(schedule.flow_mw[shown], shown)
         real = blocks.start_mw < NO_END_MW
-        columns: dict[str, Any] = {name: values[shown].round(PLACES) for name, values in figures.items()}
+        columns: dict[str, Any] = {name: values[shown] for name, values in figures.items()}
         columns |= {name: np.full(len(shown), value) for name, value in case.items()}
         columns |= {
             "branch": schedule.grid.branches[shown],
@@ -103,6 +103,7 @@ class Details:
         if not self._branches:
             return _parquet(BRANCH_SCHEMA.empty_table())
         columns = {name: np.concatenate([case[name] for case in self._branches]) for name in self._branches[0]}
+        columns |= {name: columns[name].round(PLACES) for name in BRANCH_FIGURES.split()}
         offsets = np.append(0, columns.pop("block_counts").cumsum()).astype(np.int32)
         lists = {name: pa.ListArray.from_arrays(offsets, columns[name]) for name in ("block_ends_mw", "block_factors")}
         return _parquet(pa.Table.from_pydict(columns | lists, schema=BRANCH_SCHEMA))

@@ -1,6 +1,7 @@
 """Grids and schedules from the tables of the open CSV form."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -12,6 +13,7 @@ from lce.formats.open_tables import BOTH, GRID_COLUMNS
 from lce.formats.rows import NO_ROWS, Rows
 
 MAX_BLOCKS = 50
+NOT_WIRING = {"file", "row", "period", "case", "flow_mw", "loss_mw", "from_price", "to_price", "shadow_price"}
 
 
 def open_schedules(day: date, tables: Mapping[Kind, Rows]) -> Iterator[Schedule]:
@@ -23,6 +25,7 @@ def open_schedules(day: date, tables: Mapping[Kind, Rows]) -> Iterator[Schedule]
                 cause = f"no branches are given for {_when(day, period, case)}"
                 rows.refuse(np.arange(len(rows)) == 0, cause, naming="row")
 
+    grid, wiring = None, None
     for period, case in sorted(grouped[Kind.CASES] | grouped[Kind.BRANCHES], key=lambda key: key[0]):
         parts = {kind: groups.get((period, case), NO_ROWS) for kind, groups in grouped.items()}
         when, branches, cases = _when(day, period, case), parts[Kind.BRANCHES], parts[Kind.CASES]
@@ -30,7 +33,12 @@ def open_schedules(day: date, tables: Mapping[Kind, Rows]) -> Iterator[Schedule]
         seconds = float(cases["seconds"][0]) if len(cases) else SECONDS_IN_PERIOD
         if not seconds:
             continue
-        grid, flow_mw = open_grid(parts, when=when), branches["flow_mw"]
+        # From one case to the next, usually only the results and the constraints change.
+        before, wiring, flow_mw = wiring, _wiring(parts), branches["flow_mw"]
+        if grid and wiring == before:
+            grid = replace(grid, constraints=_constraints(parts, names=grid.branches, when=when))
+        else:
+            grid = open_grid(parts, when=when)
         loss_mw = np.where(np.isnan(branches["loss_mw"]), grid.losses.loss_mw(flow_mw), branches["loss_mw"])
         prices = branches["from_price"], branches["to_price"], branches["shadow_price"]
         yield Schedule(day, period, case, seconds, grid, flow_mw, loss_mw, *prices)
@@ -64,6 +72,16 @@ def open_grid(tables: Mapping[Kind, Rows], *, when: str) -> Grid:
     )
 
 
+def _wiring(tables: Mapping[Kind, Rows]) -> list[tuple[str, object]]:
+    """All that the tables say of a grid, apart from its constraints."""
+    return [
+        (name, values.tolist())
+        for kind in (Kind.BRANCHES, Kind.NODES, Kind.LOSS_BLOCKS)
+        for name, values in tables[kind].columns.items()
+        if name not in NOT_WIRING
+    ]
+
+
 def _with_blocks(curves: LossCurves, rows: Rows, *, names: Names, when: str) -> LossCurves:
     blocks: dict[tuple[int, int], list[tuple[float, float]]] = {}
     figures = (rows[column].tolist() for column in ("direction", "mw", "loss_factor"))
@@ -80,6 +98,8 @@ def _with_blocks(curves: LossCurves, rows: Rows, *, names: Names, when: str) -> 
 
 def _constraints(tables: Mapping[Kind, Rows], *, names: Names, when: str) -> list[Constraint]:
     rows, terms = tables[Kind.CONSTRAINTS], tables[Kind.CONSTRAINT_TERMS]
+    if not len(rows) and not len(terms):
+        return []
     rows.refuse_repeats("constraint", when=when)
     owner, branches = terms.positions("constraint", rows["constraint"]), _branches(terms, names, when)
     terms.refuse(owner < 0, f"constraints.csv has no constraint {{}} for {when}", naming="constraint")

@@ -1,12 +1,20 @@
 import hashlib
 import json
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from django.db import models
 
 from market.models import AppendOnly, Organisation
+from plan.documents.parts import Section
 from plan.models.proposals import Document, Proposal
+
+
+@lru_cache(maxsize=64)
+def _validated(model: type[Section], text: str) -> Section:
+    """Terms are frozen, and almost every operation and page asks for them several times."""
+    return model.model_validate(json.loads(text))
 
 
 class Version(Document):
@@ -70,7 +78,7 @@ class Version(Document):
 
     @property
     def terms(self) -> Any:
-        return self.kind.terms_model.model_validate(self.terms_data)
+        return _validated(self.kind.terms_model, json.dumps(self.terms_data))
 
     @property
     def working_terms(self) -> Any:

@@ -1,13 +1,19 @@
-"""The system operator's files, in the open CSV form of docs/lce-files.md."""
+"""What the loss and constraint excess is worked from. Files are in the open CSV form of docs/lce-files.md."""
 
 from datetime import date
+from itertools import product
 
-from ftr_market.invented.world.dispatch import LOSS_BLOCKS, security_limits
-from ftr_market.invented.world.lines import PLACES, Line, lines_in_service
+import numpy as np
+
+from ftr_market.invented.world.conditions import NATIONAL_DEMAND_MW, WATER_VALUE, WIND_MW, Conditions
+from ftr_market.invented.world.dispatch import LOSS_BLOCKS, dispatch, security_limits
+from ftr_market.invented.world.lines import HUBS, NETWORK, PLACES, Line, lines_in_service
 from ftr_market.invented.world.periods import World
+from lce.calculation.schedule import Patterns
 from market.calendar import days
 from market.tables import Source
 
+NEAREST_HUB = {"HLY": "OTA", "BPE": "HAY", "ROX": "INV"}
 BRANCH = "branch,from_bus,to_bus,kind,reactance,limit_mw,resistance,loss_tranches"
 CONSTRAINT, TERM, WHEN = "constraint,sense,limit_mw", "constraint,branch,flow_weight", "trading_date,trading_period"
 
@@ -46,6 +52,17 @@ def normal_grid_files(world: World) -> list[Source]:
         constraints=[CONSTRAINT, *(f"{limit.name},at_most,{limit.limit_mw}" for limit in limits)],
         constraint_terms=[TERM, *terms],
     )
+
+
+def injection_patterns(world: World) -> Patterns:
+    """The dispatches of the lowest and highest demand, moved on to the hubs and balanced."""
+    levels = product((0, len(NATIONAL_DEMAND_MW) - 1), range(len(WIND_MW)), range(len(WATER_VALUE)))
+    cases = [dispatch(Conditions(*each, out=frozenset()), lossless=world.is_lossless) for each in levels]
+    to_hubs = np.array([[NEAREST_HUB.get(place, place) == hub for hub in HUBS] for place in PLACES])
+    injection_mw = -np.array([case.offtake_mw for case in cases]) @ to_hubs
+    balanced_mw = (injection_mw - injection_mw.mean(axis=1, keepdims=True)).round()
+    balanced_mw[:, 0] -= balanced_mw.sum(axis=1)
+    return Patterns([str(number + 1) for number in range(len(cases))], NETWORK.hubs, balanced_mw)
 
 
 def _branch(line: Line, world: World) -> str:
