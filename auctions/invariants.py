@@ -14,12 +14,14 @@ from auctions.queries.results import case_of, result_of
 from auctions.rules import digest
 from market.errors import Refusal
 from market.hooks import invariant
+from market.rechecks import unchecked
 from register.models import Commitment, Entry
 from register.models.products import PRODUCT_FIELDS, product_of
 
 
 def _published() -> Iterator[Clearing]:
-    return Clearing.objects.filter(current_for__state=Auction.State.PUBLISHED).select_related("auction").iterator()
+    published = Clearing.objects.filter(current_for__state=Auction.State.PUBLISHED)
+    return unchecked(published).select_related("auction").iterator()
 
 
 @invariant

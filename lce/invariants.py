@@ -5,12 +5,13 @@ from lce.models import Advice, Run
 from lce.queries.months import amount_to_advise
 from market.calendar import days, month_start, periods_in_day
 from market.hooks import invariant
+from market.rechecks import unchecked
 
 
 @invariant
 def runs_add_up() -> Iterator[str]:
     """Each LCE run's amounts are the sums of its trading periods, and one with no gaps has every period once."""
-    for run in Run.objects.exclude(finished_at=None):
+    for run in unchecked(Run.objects.exclude(finished_at=None)):
         periods = [period for result in run.days.all() for period in result.periods]
         if any(getattr(run, f"{name}_cents") != cents for name, cents in sum_cents(periods).items()):
             yield f"{run} is not the sum of its trading periods."

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from django.db import models
 
 from market.models import AuditEntry, User
+from market.rechecks import unchecked
 from market.transactions import step
 
 
@@ -37,8 +38,10 @@ def subject_key(subject: models.Model) -> str:
 
 
 def breaks_in_chain() -> Iterator[str]:
-    number, previous = 0, ""
-    for entry in AuditEntry.objects.order_by("number").iterator():
+    entries = unchecked(AuditEntry.objects.order_by("number"))
+    before = AuditEntry.objects.filter(number__lt=entries.values("number")[:1]).first()
+    number, previous = (before.number, before.hash) if before else (0, "")
+    for entry in entries.iterator():
         if entry.number != number + 1:
             yield f"Audit entries are missing between {number} and {entry.number}."
         elif entry.hash != _hash(entry, previous=previous):

@@ -4,6 +4,7 @@ from market import audit, files
 from market.errors import Refusal
 from market.hooks import invariant
 from market.models import StoredFile
+from market.rechecks import unchecked
 
 
 @invariant
@@ -15,7 +16,7 @@ def audit_chain() -> Iterator[str]:
 @invariant
 def stored_files() -> Iterator[str]:
     """Every stored file matches its hash."""
-    for stored in {stored.sha256: stored for stored in StoredFile.objects.all()}.values():
+    for stored in {stored.sha256: stored for stored in unchecked(StoredFile.objects.all())}.values():
         try:
             files.read_file(stored)
         except Refusal as refusal:

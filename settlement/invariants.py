@@ -6,6 +6,7 @@ from django.db.models import Count, F, Max, Q, Sum
 
 from market.formats import format_month
 from market.hooks import invariant
+from market.rechecks import unchecked
 from register.queries import is_settled, month_holdings
 from settlement.calculation.funds import Bank, Fund
 from settlement.calculation.hedge_values import hedge_value_cents
@@ -80,7 +81,7 @@ def cash_matches_the_bank() -> Iterator[str]:
 @invariant
 def months_work_out() -> Iterator[str]:
     """Each settled month works out again from the register and its prices, and its FTR fund is fully accounted for."""
-    for run in current_runs():
+    for run in unchecked(current_runs()):
         items, name = items_of(run), format_month(run.month)
         valued = {item.ftr_id: item for item in items if item.kind is ItemKind.HOLDING and item.cost_cents is not None}
         holdings = month_holdings(month=run.month)

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    with _scratch_market():
+    with scratch_market():
         from ftr_market.simulation.running import simulate
 
         progress = partial(print, "Simulating", file=sys.stderr, flush=True)
@@ -46,9 +46,10 @@ def run(options: argparse.Namespace) -> None:
 
 
 @contextmanager
-def _scratch_market() -> Iterator[None]:
+def scratch_market() -> Iterator[None]:
     """Start Django on a new SQLite database and folder, with none of the settings in the environment."""
     import django
+    from django.apps import apps
     from django.conf import settings
     from django.core.management import call_command
     from django.db import connections
@@ -65,7 +66,9 @@ def _scratch_market() -> Iterator[None]:
         settings.RUN_TASKS_INLINE = True
         settings.EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"
         django.setup()
-        call_command("migrate", verbosity=0)
+        # Making the tables straight from the models is several times faster than migrating.
+        settings.MIGRATION_MODULES = {app.label: None for app in apps.get_app_configs()}
+        call_command("migrate", run_syncdb=True, verbosity=0)
         try:
             yield
         finally:

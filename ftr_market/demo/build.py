@@ -69,7 +69,7 @@ def _schedule_past(stage: Stage, *, now: datetime) -> None:
     incidents.schedule_suspension(stage, troubled)
     default.schedule_default(stage, troubled, business_days=5)
     stage.at(business_day(stage, unsettled, 7, 14), incidents.correct_prices, month=troubled)
-    incidents.schedule_link_failure(stage, scaled, day_count=5)
+    incidents.schedule_link_failure(stage, scaled, day_count=4)
     incidents.schedule_arrears(stage, scaled, code="RURU", share=0.6, business_days=2)
     stage.at(business_day(stage, unsettled, 3, 15), dealing.assign, multiple=1.1, is_withdrawn=True)
     incidents.schedule_line_outage(stage, month_start(months[-1], 1), branch="WKM-OTA 2")

@@ -9,6 +9,9 @@ from auctions.operations.solved import pack_case
 from auctions.queries.results import case_of
 from ftr_market.invented import auctioning, dealing, incidents, routine
 from ftr_market.invented.stage import Stage, finished
+from ftr_market.invented.world.files import normal_grid_files
+from lce.formats.normal_grid import read_supplied_grid
+from lce.operations.patterns import supply_normal_grid
 from market.calendar import DAY, instant, month_start, trading_date
 from market.operations import people, running, tokens
 from market.products import HedgeType, Product, Shape
@@ -66,7 +69,7 @@ def post_notices(stage: Stage) -> None:
 
 
 def fill_the_corners(stage: Stage) -> None:
-    """An applicant, a declared holiday, an API token and a trial clearing, so that no page is empty."""
+    """An applicant, a declared holiday, an API token, a normal grid and a trial clearing, so that no page is empty."""
     manager, trader = stage.by(stage.cast.ftr_manager), stage.cast.participants["KEA"].trader
     people.apply_to_participate(
         **stage.by(None),
@@ -81,6 +84,9 @@ def fill_the_corners(stage: Stage) -> None:
     holiday = stage.calendar.nth_business_day(month_start(stage.today, 3), 2)
     running.declare_holiday(**manager, day=holiday, reason="An invented day of celebration")
     tokens.issue_token(**stage.by(trader), name="Reports", scopes=[tokens.READ], expires_at=stage.now + 90 * DAY)
+    supplied = read_supplied_grid(normal_grid_files(stage.world))
+    month, reason = month_start(stage.today, 2), "An invented grid, with every line in service."
+    supply_normal_grid(**stage.by(stage.cast.system_operator), month=month, reason=reason, supplied=supplied)
     first = Auction.objects.filter(state=Auction.State.PUBLISHED).earliest("closes_at")
     assert first.clearing
     case = pack_case(case_of(first.clearing))

@@ -7,10 +7,9 @@ from decimal import Decimal
 from ftr_market.invented import facts, security
 from ftr_market.invented.cast import GRID_OWNERS
 from ftr_market.invented.stage import Stage
-from ftr_market.invented.world.files import injection_patterns, normal_grid_files
+from ftr_market.invented.world.files import injection_patterns
 from grid.operations.prices import store_prices
 from grid.prices import Prices
-from lce.formats.normal_grid import read_supplied_grid
 from lce.operations import patterns
 from market.calendar import DAY, instant, month_start
 from market.models import User
@@ -75,11 +74,6 @@ def approve_version(stage: Stage, *, version: Version) -> None:
 
 def adopt_patterns(stage: Stage) -> None:
     month, manager = month_start(stage.today), stage.by(stage.cast.ftr_manager)
-    supplied, reason = (
-        read_supplied_grid(normal_grid_files(stage.world)),
-        "An invented grid, with every line in service.",
-    )
-    patterns.supply_normal_grid(**stage.by(stage.cast.system_operator), month=month, reason=reason, supplied=supplied)
     added = patterns.add_patterns(**manager, month=month, patterns=injection_patterns(stage.world))
     patterns.adopt_patterns(**manager, pattern_set=added, month=month)
 

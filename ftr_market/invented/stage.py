@@ -1,5 +1,6 @@
 """Where the invented market runs: its clock, its agenda of steps, and what its people know."""
 
+import gc
 import heapq
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -83,8 +84,13 @@ def open_stage(world: World, *, start_at: datetime, password_hash: str = "") -> 
     """Jobs read the time from Django, so until this ends Django reads it from the stage."""
     cast = add_cast(actor=None, now=start_at, password_hash=password_hash)
     stage = Stage(world, cast, Outlook(world, start_date=trading_date(start_at)), Random(world.seed), start_at)
-    with mock.patch.object(timezone, "now", lambda: stage.now):
-        yield stage
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)  # looking for garbage as often as usual took a tenth of the time
+    try:
+        with mock.patch.object(timezone, "now", lambda: stage.now):
+            yield stage
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def finished(job: Job | None) -> None:

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import lru_cache
 from typing import Any
 
 from django.db import connection
+
+from market.rechecks import Bookmarks, resuming
 
 Check = Callable[[], Iterable[str]]
 
@@ -16,27 +18,28 @@ class Checks:
 
     def __init__(self, checks: Iterable[Check]) -> None:
         self._reads: dict[Check, set[str] | None] = dict.fromkeys(checks)  # None while it has to be run
-        self.run_count = 0
+        self._bookmarks: dict[Check, Bookmarks] = {check: {} for check in self._reads}
 
-    @contextmanager
-    def watching(self) -> Iterator[None]:
-        with _listening(self._note_write):
-            yield
+    def watching(self) -> AbstractContextManager[None]:
+        return _listening(self._note_write)
 
-    def forget(self, checks: Iterable[Check] | None = None) -> None:
-        """Have these checks, or else all, run next time."""
-        self._reads |= dict.fromkeys(self._reads if checks is None else checks)
+    def forget(self, checks: Iterable[Check]) -> None:
+        """Have these run next time, for what they read outside the database has changed."""
+        self._reads |= dict.fromkeys(checks)
 
     def breaches(self) -> list[str]:
         found = []
         for check in [check for check, tables in self._reads.items() if tables is None]:
             statements: list[str] = []
-            with _listening(statements.append):
+            with _listening(statements.append), resuming(self._bookmarks[check]):
                 breaches = list(check())
             self._reads[check] = None if breaches else set().union(*map(_tables, statements))
-            self.run_count += 1
             found += breaches
         return found
+
+    def breaches_afresh(self) -> list[str]:
+        """Every check on every record, exactly as `ftr audit` runs them."""
+        return [breach for check in self._reads for breach in check()]
 
     def _note_write(self, sql: str) -> None:
         if written := re.match(r'\s*(?:INSERT(?: OR \w+)? INTO|UPDATE|DELETE FROM)\s+"?(\w+)', sql, re.IGNORECASE):

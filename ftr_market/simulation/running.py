@@ -21,6 +21,8 @@ from market.formats import format_instant, format_month
 from market.hooks import invariant
 from market.models import Job
 from market.money import format_dollars
+from market.rechecks import unchecked
+from prudential.models import Statement
 from settlement.models import Run
 
 SCALED = Q(state=Run.State.ISSUED, available_cents__lt=F("required_cents"))
@@ -52,7 +54,7 @@ def simulate(
             for step in stage.play(until=script.end_of(months)):
                 outcome.step_count += 1
                 if month != (month := month_start(stage.today)):
-                    progress(f"{format_month(month)}")
+                    progress(format_month(month))
                 if stage.journal:
                     checks.forget(compared)
                 while stage.journal:
@@ -64,14 +66,14 @@ def simulate(
         except Refusal as refusal:
             outcome.breaches = [f"The market refused a step at {format_instant(stage.now)}: {refusal}"]
             return outcome
-        checks.forget()
-        outcome.breaches = [*checks.breaches(), *_rental_faults(world, months)]
+        outcome.breaches = [*checks.breaches_afresh(), *_rental_faults(world, months)]
+    outcome.tally["daily prudential runs"] = Statement.objects.values("price_date").distinct().count()
     outcome.tally["months scaled"] = Run.objects.filter(SCALED).values("month").distinct().count()
     return outcome
 
 
 def _failed_jobs() -> Iterator[str]:
-    for job in Job.objects.exclude(state=Job.State.SUCCEEDED, failures=0):
+    for job in unchecked(Job.objects.all()).exclude(state=Job.State.SUCCEEDED, failures=0):
         yield f"The job '{job.title}' did not succeed at its first attempt: {job.message}"
 
 
