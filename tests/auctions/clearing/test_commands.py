@@ -1,10 +1,13 @@
 import json
+import signal
 import subprocess
 import sys
 
 import pytest
 
 from auctions.cases import case_files
+from auctions.clearing.clear import clear
+from auctions.commands.terminal import watched
 from market.tables import write_folder
 from tests.auctions.clearing.five_bus import MONTHLY
 from tests.support import SHARED, run_ftr
@@ -35,6 +38,18 @@ def test_bad_input_writes_nothing(case, tmp_path):
     assert refused.returncode == 1
     assert refused.stderr == f"{case / 'bids.csv'}, row 3, column sink: unknown hub or bus Z\n"
     assert not (tmp_path / "result").exists()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_cancels_the_clearing_at_its_next_report(number):
+    handler, reached = signal.getsignal(number), []
+    with pytest.raises(KeyboardInterrupt), watched() as progress:
+        signal.raise_signal(number)
+        reached.append("clearing")
+        clear(MONTHLY, solver="highs", progress=progress)
+        reached.append("result")
+    assert reached == ["clearing"]
+    assert signal.getsignal(number) == handler
 
 
 @pytest.mark.shared
