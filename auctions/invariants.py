@@ -55,7 +55,7 @@ def _differences(clearing: Clearing) -> Iterator[str]:
         yield "bids"
     if dict(clearing.awards.values_list("bid", "lots")) != {int(a.bid): a.lots for a in result.awards if a.lots}:
         yield "awards"
-    listed = {price[:4]: price.price_cents for price in result.prices or ()}
+    listed: dict[tuple[str, ...], int] = {price[:4]: price.price_cents for price in result.prices or ()}
     if any(
         listed.get((price.hedge_type, price.source, price.sink, price.span.term), price.price_cents)
         != price.price_cents

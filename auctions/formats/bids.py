@@ -163,8 +163,8 @@ def _sheet(table: Table, *, periods: Sequence[Period], terms: Terms) -> Sheet:
         strict=True,
     )
     drafts = [
-        Draft(Order(side, Product(*period, shape, kind, source, sink), lots, cents, reference), amends or None, row)
-        for side, period, shape, kind, source, sink, lots, cents, reference, amends, row, is_sound in columns
+        Draft(Order(side, Product(start, end, shape, kind, source, sink), lots, cents, reference), amends or None, row)
+        for side, (start, end), shape, kind, source, sink, lots, cents, reference, amends, row, is_sound in columns
         if is_sound
     ]
     spare = set(table.rows[table.is_blank("mw") & table.is_blank("price") & table.is_blank("amends")].tolist())

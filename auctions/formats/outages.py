@@ -25,7 +25,7 @@ OFFSETS = {"z": "Z", "utc": "Z", "gmt": "Z", "nzst": "+12:00", "nzdt": "+13:00"}
 
 def read_outages(source: Source, *, network: Network) -> list[Outage]:
     """Times are New Zealand's unless they say otherwise. A date with no time is the whole of that day."""
-    known = {branch.name: (branch.name,) for branch in network.branches}
+    known: dict[str, tuple[str, ...]] = {branch.name: (branch.name,) for branch in network.branches}
     if link := tuple(sorted(link_branches(network))):
         known = {LINK: link, "bipole": link} | known
     any_case = {name.casefold(): branches for name, branches in known.items()}

@@ -59,8 +59,11 @@ def lifelines(network: Network, *, out: Collection[str]) -> frozenset[str]:
 
 
 def with_cut_branches(network: Network, names: Collection[str]) -> Network:
-    none = {"limit_mw": 0.0, "reverse_limit_mw": 0.0, "emergency_mw": 0.0, "reverse_emergency_mw": 0.0}
-    cut = {b.name: replace(b, name=CUT.format(b.name), **none) for b in network.branches if b.name in names}
+    cut = {
+        b.name: Branch.rated(CUT.format(b.name), b.from_bus, b.to_bus, reactance=b.reactance, limit_mw=0.0)
+        for b in network.branches
+        if b.name in names
+    }
     return _with(network, cut)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
+from typing import Any
 
 from django.urls import reverse
 from django.utils import timezone
@@ -10,7 +11,7 @@ from auctions.modelling.ftr_grid import merge, place_hubs
 from auctions.modelling.outages import Outage
 from auctions.modelling.setting import Setting
 from auctions.models import Auction, Capacity, Forecast, GridOffer, PlannedOutage
-from auctions.operations.common import require_idle, require_state, tell
+from auctions.operations.common import requester_of, require_idle, require_state, tell
 from auctions.queries.auctions import as_outages, draft_offer, grid_owners, latest_forecast
 from auctions.queries.cases import overlapping_holdings, setting_of
 from grid.models import Grid
@@ -80,12 +81,12 @@ def start_building(*, actor: User, now: datetime, auction: Auction, grid: Grid |
 
 def build_job(run: Run, *, auction_id: int, grid_id: int | None) -> str:
     auction, grid = Auction.objects.get(pk=auction_id), Grid.objects.filter(pk=grid_id or 0).first()
-    build_offer(actor=run.job.requested_by, now=timezone.now(), auction=auction, grid=grid, log=run.log)
+    build_offer(actor=requester_of(run), now=timezone.now(), auction=auction, grid=grid, log=run.log)
     return "The FTR grid is built. Look over its capacity, and publish it."
 
 
 def build_offer(
-    *, actor: User | None, now: datetime, auction: Auction, grid: Grid | None = None, log: Callable[[str], object] = str
+    *, actor: User, now: datetime, auction: Auction, grid: Grid | None = None, log: Callable[[str], object] = str
 ) -> GridOffer:
     """A draft, from each owner's latest forecast. A chosen `grid` replaces their networks, and keeps their outages."""
     log("Joining the forecasts")
@@ -109,7 +110,7 @@ def build_offer(
     log(f"Working out each path's capacity in {len(setting.blocks):,} blocks of time")
     capacities = list(_capacities(auction, setting))
     log("Storing the FTR grid")
-    parts = {"outages": list(outages), "notes": notes + setting.notes, "capacities": capacities}
+    parts: dict[str, Any] = {"outages": list(outages), "notes": notes + setting.notes, "capacities": capacities}
     return _store_offer(actor=actor, now=now, auction=auction, basis=auction.basis, network=network, **parts)
 
 

@@ -15,7 +15,7 @@ from auctions.clearing.watch import Progress, SolverFailure
 from auctions.modelling.spans import Span, monthly_products
 from auctions.models import Auction, Award, Clearing, Price
 from auctions.models.products import fields_of
-from auctions.operations.common import require_idle, require_state, tell
+from auctions.operations.common import requester_of, require_idle, require_state, tell
 from auctions.operations.solved import Packed, pack, store_packed
 from auctions.queries.cases import Assembly, assemble
 from market.audit import record
@@ -92,14 +92,14 @@ def clear_job(run: Run, *, auction_id: int, solver: str) -> str:
 
     auction = Auction.objects.get(pk=auction_id)
     if auction.state == State.CLOSED:
-        actor, now = run.job.requested_by, timezone.now()
+        actor, now = requester_of(run), timezone.now()
         clear_auction(actor=actor, now=now, auction=auction, solver=solver, progress=report, log=run.log)
     return "The auction is cleared, and the result is verified. A second person must review and publish it."
 
 
 def clear_auction(
     *,
-    actor: User | None,
+    actor: User,
     now: datetime,
     auction: Auction,
     solver: str = "",

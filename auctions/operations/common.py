@@ -4,8 +4,9 @@ from auctions.clearing.case import Side
 from auctions.models import Auction
 from auctions.queries.bids import offer_reference, standing_bids
 from market.errors import Refusal
+from market.jobs import Run
 from market.jobs.running import end_job
-from market.models import Job
+from market.models import Job, User
 from market.notices import notify
 from market.roles import Role
 from market.transactions import step
@@ -20,6 +21,11 @@ def require_state(auction: Auction, *states: str, because: str) -> None:
 def require_idle(auction: Auction) -> None:
     if auction.job and not auction.job.is_finished:
         raise Refusal(f"Wait for the job that is running, or cancel it: {auction.job}.")
+
+
+def requester_of(run: Run) -> User:
+    """A job stores its result in the name of whoever started it."""
+    return User.objects.get(pk=run.job.requested_by_id or 0)
 
 
 @step

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from auctions.clearing.watch import Progress, SolverFailure
 from auctions.models import TrialCase
+from auctions.operations.common import requester_of
 from auctions.operations.solved import Packed, pack, store_packed
 from auctions.queries.bids import OVERSEERS
 from market.audit import record
@@ -44,7 +45,7 @@ def trial_job(run: Run, *, name: str, file_id: int, solver: str) -> str:
             raise Refusal(str(failure).splitlines()[0]) from None
         packed = pack(case, result)
         run.log("Storing the result")
-        trial = _store(actor=run.job.requested_by, now=timezone.now(), job=run.job, title=name, packed=packed)
+        trial = _store(actor=requester_of(run), now=timezone.now(), job=run.job, title=name, packed=packed)
     run.row.update(url=trial.get_absolute_url())
     return "The case is cleared, and the result is verified."
 

@@ -27,11 +27,9 @@ def auctions(*, now: datetime) -> QuerySet[Auction]:
     )
     # For lists: what is under way, then what is coming, the soonest first, and then the past.
     undecided = Q(state__in=Auction.UNDECIDED)
-    order = {
-        "rank": Case(When(undecided & Q(opens_at__lte=now), then=0), When(undecided, then=1), default=2),
-        "upcoming_at": Case(When(undecided, then="closes_at")),
-    }
-    return Auction.objects.select_related("plan_version", "clearing").annotate(status=status, **order)
+    rank = Case(When(undecided & Q(opens_at__lte=now), then=0), When(undecided, then=1), default=2)
+    listed = Auction.objects.select_related("plan_version", "clearing").annotate(status=status)
+    return listed.order_by(rank, Case(When(undecided, then="closes_at")), "-closes_at")
 
 
 def open_auctions(*, now: datetime) -> QuerySet[Auction]:

@@ -1,7 +1,7 @@
 """The list of auctions, and each one's own page."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, ClassVar
 
 from django.db.models import QuerySet
 from django_filters import ChoiceFilter
@@ -14,20 +14,20 @@ from auctions.views.portal import PERIODS, TIMES, OwnBids
 from auctions.views.trials import TrialList
 from market.formats import format_instant
 from market.roles import PUBLIC, Role
-from market.web import DetailPage, ListPage, Table
-from market.web.columns import Code, Day, Id, Instant, Integer, Month, Percent, Prose, Text
+from market.web import DetailPage, ListPage, Page, Table
+from market.web.columns import Code, Columns, Day, Id, Instant, Integer, Month, Percent, Prose, Text
 from plan.queries import current_suspension
 
 
 class AuctionList(ListPage):
     title = "Auctions"
     intro = "FTRs are allocated by sealed-bid auction, on the calendar in the allocation plan."
-    roles = PUBLIC
-    actions = (staff.AddAuction,)
+    roles: ClassVar[Collection[Role]] = PUBLIC
+    actions: ClassVar[Sequence[type[Page]]] = (staff.AddAuction,)
     search = ("title", "name")
     filters = {"status": ChoiceFilter(choices=[(status, status.capitalize()) for status in STATUSES])}
     empty = "No auction has been announced. They appear here once an allocation plan is approved."
-    columns = (
+    columns: ClassVar[Columns] = (
         Id("id", on_page=False),
         Code("name", on_page=False),
         Text("title", "Auction", link=True),
@@ -40,7 +40,7 @@ class AuctionList(ListPage):
             yield f"The Authority suspended allocation on {format_instant(suspension.suspended_at)}."
 
     def rows(self) -> QuerySet[Auction]:
-        return auctions(now=self.now).order_by("rank", "upcoming_at", "-closes_at")
+        return auctions(now=self.now)
 
 
 def next_step(auction: Any) -> str:

@@ -58,7 +58,11 @@ class SupplyForecast(AuctionPart, ActionPage):
     def perform(self, **data: Any) -> Done:
         imported = read_upload(data, hubs=self.object.terms.price_hubs) if data["files"] else None
         last = latest_forecast(owner=self.actor.organisation, auction=self.object)
-        if (network := imported.network if imported else last and network_of(last.grid)) is None:
+        if imported:
+            network = imported.network
+        elif last:
+            network = network_of(last.grid)
+        else:
             raise Refusal("Your first forecast needs the grid's files.", field="files")
         outages = read_outages(data["outages"], network=network) if data["outages"] else None
         given = {"network": imported.network, "notes": imported.notes} if imported else {}

@@ -48,7 +48,8 @@ def diagram(hubs: Sequence[str], *, network: Network, pricing: "Pricing", term: 
     y = {hub: ROW_HEIGHT * at + ROW_HEIGHT // 2 for at, hub in enumerate(hubs)}
     pairs = neighbouring_hubs(network, hubs)
     limits = _limits_by_link(pairs, pricing=pricing, term=term)
-    links, binding = [], []
+    links: list[dict[str, Any]] = []
+    binding: list[dict[str, Any]] = []
     for top, bottom in pairs:
         bow = WIDEST_BOW * (1 - (ROW_HEIGHT / (y[bottom] - y[top])) ** 0.6)
         middle = (y[top] + y[bottom]) // 2

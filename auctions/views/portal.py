@@ -238,7 +238,7 @@ class OwnAuctions(ListPage):
     def rows(self) -> QuerySet[Auction]:
         latest = Submission.objects.filter(auction=OuterRef("pk"), participant=self.actor.organisation)[:1]
         figures = {name: Subquery(latest.values(name)) for name in ("standing_count", "liability_cents")}
-        return auctions(now=self.now).annotate(**figures).order_by("rank", "upcoming_at", "-closes_at")
+        return auctions(now=self.now).annotate(**figures)
 
 
 class DraftBid(ListPage):

@@ -42,7 +42,7 @@ class TrialPart(Page):
 
 class TrialForm(forms.Form):
     title = forms.CharField(max_length=120)
-    files = UploadsField(
+    case = UploadsField(
         label="Case",
         help_text="branches.csv, blocks.csv and bids.csv, with any of hubs, contingencies, group_limits, holdings, "
         "terms and outages: separately, or in a zip such as an auction's download.",
@@ -65,7 +65,7 @@ class StartTrial(ActionPage):
     def perform(self, **data: Any) -> Done:
         from auctions.cases import read_case
 
-        case = read_case([*data["files"], *([read_file(data["grid"].file)] if data["grid"] else [])])
+        case = read_case([*data["case"], *([read_file(data["grid"].file)] if data["grid"] else [])])
         job = self.operate(title=data["title"], case=pack_case(case), solver=data["solver"] or SOLVERS[0][0])
         return Done("Clearing has started.", job)
 

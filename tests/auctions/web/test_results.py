@@ -213,9 +213,7 @@ def test_a_trial_clears_an_uploaded_case_and_touches_nothing(people):
 
     def start(files):
         uploads = [SimpleUploadedFile(name, data) for name, data in files.items() if data]
-        return manager.post(
-            reverse("start-trial"), {"title": "Study", "files": uploads, "solver": "highs"}, follow=True
-        )
+        return manager.post(reverse("start-trial"), {"title": "Study", "case": uploads, "solver": "highs"}, follow=True)
 
     assert "unknown hub or bus XYZ" in start(files | {"bids.csv": files["bids.csv"].replace(b"OTA2201", b"XYZ")}).text
     address = start(files).context["page"].object.url
