@@ -7,7 +7,7 @@ from auctions.models import Auction
 from auctions.operations import calendar, trials
 from auctions.operations.solved import pack_case
 from auctions.queries.results import case_of
-from ftr_market.invented import auctioning, dealing, incidents, routine
+from ftr_market.invented import auctioning, dealing, incidents, settling
 from ftr_market.invented.stage import Stage, finished
 from ftr_market.invented.world.files import normal_grid_files
 from lce.formats.normal_grid import read_supplied_grid
@@ -94,7 +94,7 @@ def fill_the_corners(stage: Stage) -> None:
 
 
 def bring_up_to_date(stage: Stage) -> None:
-    routine.load_prices(stage)
+    settling.load_prices(stage)
     stage.tick()
 
 

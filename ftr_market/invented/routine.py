@@ -5,9 +5,6 @@ from datetime import date, datetime, time
 from auctions.models import Auction
 from ftr_market.invented import auctioning, dealing, security, settling
 from ftr_market.invented.stage import Stage
-from grid.operations.prices import store_prices
-from grid.prices import Prices
-from grid.queries import priced_range
 from market.calendar import DAY, days, instant, month_start
 from prudential.operations.futures import store_futures
 from settlement.models import Document
@@ -55,17 +52,9 @@ def prepare_auction(stage: Stage, *, month: date) -> None:
     auctioning.schedule_bidding(stage, auction=auction)
 
 
-def load_prices(stage: Stage) -> None:
-    """Final prices, up to the end of yesterday."""
-    _, priced_until = priced_range() or (stage.today, stage.today)
-    if priced_until < stage.today:
-        prices = Prices.of(stage.world.series(priced_until, stage.today))
-        store_prices(**stage.by(stage.cast.clearing_manager), prices=prices)
-
-
 def end_the_day(stage: Stage, *, trade_dates: list[date]) -> None:
     """Prices and futures come in, the clock does the daily prudential run, and calls are met."""
-    load_prices(stage)
+    settling.load_prices(stage)
     quotes = [quote for day in trade_dates for quote in stage.outlook.futures(day)]
     store_futures(**stage.by(stage.cast.clearing_manager), quotes=quotes, file_name="Invented futures")
     stage.tick()

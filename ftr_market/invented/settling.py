@@ -1,4 +1,4 @@
-"""A month's end: its loss and constraint excess, its invoices, and the payments in and out."""
+"""A month's end: its prices, its loss and constraint excess, its invoices, and the payments in and out."""
 
 from collections import Counter
 from datetime import date, time
@@ -8,6 +8,9 @@ from ftr_market.invented.cast import GRID_OWNERS
 from ftr_market.invented.stage import Stage, finished
 from ftr_market.invented.world import HUBS, LINK, NODES
 from ftr_market.invented.world.files import pricing_files
+from grid.operations.prices import store_prices
+from grid.prices import Prices
+from grid.queries import priced_range
 from lce.operations import months
 from lce.queries import advised_cents
 from market.calendar import TRADING_PERIOD, days, instant, month_start, periods_in_day
@@ -19,7 +22,16 @@ from settlement.queries.balances import documents
 from settlement.queries.payouts import open_months, payout_is_due
 
 
+def load_prices(stage: Stage) -> None:
+    """Final prices, up to the end of yesterday."""
+    _, priced_until = priced_range() or (stage.today, stage.today)
+    if priced_until < stage.today:
+        prices = Prices.of(stage.world.series(priced_until, stage.today))
+        store_prices(**stage.by(stage.cast.clearing_manager), prices=prices)
+
+
 def advise_lce(stage: Stage, *, month: date, reason: str = "") -> None:
+    load_prices(stage)
     end_date, manager = month_start(month, 1), stage.by(stage.cast.ftr_manager)
     files = pricing_files(stage.world, start_date=month, end_date=end_date)
     finished(months.upload_files(**stage.by(stage.cast.system_operator), files=files))
