@@ -12,6 +12,7 @@ from market.errors import Refusal
 # Each module has a docstring (its help), `add_arguments(parser)` and `run(options)`. It is imported only when it
 # is called, so these commands never pay for Django's start-up.
 STANDALONE = {
+    "demo": ("ftr_market.commands.demo", "build a sample market and serve it"),
     "clear": ("auctions.commands.clear", "clear an auction case and prove the result"),
     "verify": ("auctions.commands.verify", "check an auction result without solving"),
     "grid": ("grid.commands.grid", "convert a MATPOWER or vSPD grid to the CSV form"),

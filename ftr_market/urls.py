@@ -1,7 +1,8 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from ftr_market.views import errors, health, home
+from ftr_market.demo import tour
+from ftr_market.views import errors, front, health, home
 from market.api.urls import api_patterns
 from market.web import route
 
@@ -9,10 +10,11 @@ from market.web import route
 APPS = ["auctions", "register", "plan", "lce", "settlement", "prudential", "hedging", "grid", "market"]
 
 urlpatterns = [
-    route("", home.FrontPage, name="front"),
+    route("", front.FrontPage, name="front"),
     route("portal/", home.PortalHome, name="portal"),
     route("admin/", home.StaffHome, name="staff"),
     path("home/", home.own_home, name="home"),
+    path("demo/become/", tour.become, name="become"),
     path("healthz", health.healthz, name="healthz"),
     *(path("", include(f"{app}.urls")) for app in APPS),
     path("", include("market.signin.urls")),

@@ -1,4 +1,4 @@
-"""The front page, and each role's home."""
+"""Each role's home page."""
 
 from typing import Any
 
@@ -8,18 +8,10 @@ from django.shortcuts import redirect
 from market import queries
 from market.hooks import Duty
 from market.models import Organisation
-from market.roles import PUBLIC, STAFF, Role
-from market.views.activity import EventList, NoticeList
+from market.roles import STAFF, Role
+from market.views.activity import NoticeList
 from market.web import DetailPage, Table
 from market.web.columns import Instant, Status, Text
-
-
-class FrontPage(DetailPage):
-    title = "Financial Transmission Rights"
-    roles = PUBLIC
-    template_name = "home/front.html"
-    lists = (EventList,)
-    in_api = False
 
 
 class Home(DetailPage):
