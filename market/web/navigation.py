@@ -7,7 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest
 
 from market import queries
-from market.models import User
+from market.models import User, roles_of
 from market.web.routes import ROUTES, Route
 
 WORK_SECTIONS = ("portal", "admin", "account")
@@ -25,7 +25,8 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     user = user if isinstance(user, User) and not hasattr(request, "awaits_second_factor") else None
     section = request.path.split("/")[1]
-    listed = [route for route in ROUTES if route.menu and route.page.allows(user)]
+    roles = roles_of(user)
+    listed = [route for route in ROUTES if route.menu and not roles.isdisjoint(route.page.roles)]
     public = [route for route in listed if route.section not in WORK_SECTIONS]
     context: dict[str, Any] = {
         "is_demo": settings.DEMO,

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from django.apps import apps
 from django.urls import URLPattern, path, register_converter
@@ -41,7 +42,7 @@ class Route:
     page: type[Page]
     menu: str
 
-    @property
+    @cached_property
     def section(self) -> str:
         return self.path.partition("/")[0]
 
