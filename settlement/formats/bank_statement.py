@@ -48,7 +48,10 @@ def read_statement(source: Source, *, day_first: bool = False) -> list[Credit]:
             raise source.refusal(f"it has more than the limit of {MOST_ROWS:,} rows")
         dates = table.dates("date")
         amounts = table.scaled("amount", places=2, blank=0, maximum=MOST_DOLLARS, step="cents").tolist()
-        ids, participants = table.text("transaction_id", blank="", unique=True), table.text("participant", blank="")
+        if name_key(table.headings["amount"]).startswith("amount"):  # only a column of credits is empty for a debit
+            table.faults(table.is_blank("amount"), "a value is needed, and the cell is empty", column="amount")
+        ids, participants = table.parsed("transaction_id", _bank_id, blank=""), table.text("participant", blank="")
+        table.require_unique("transaction_id")
         words = list(zip(*(table.text(column.name, blank="") for column in WORDS), strict=True))
     seen: Counter[str] = Counter()
     credits = []
@@ -59,6 +62,14 @@ def read_statement(source: Source, *, day_first: bool = False) -> list[Credit]:
             key = BANK_ID * bool(bank_id) + hashlib.sha256(f"{text}{seen[text]}".encode()).hexdigest()[:60]
             credits.append(Credit(int(row), key, day, cents, who, tuple(filter(None, said))))
     return credits
+
+
+def _bank_id(text: str) -> str:
+    """The same id, whether or not a spreadsheet has taken it for a number."""
+    if re.fullmatch(r"[0-9][.,]?[0-9]*E\+[0-9]+", text, re.IGNORECASE):
+        raise ValueError(f"a spreadsheet has rounded this id to {text}: use the bank's own file")
+    whole = re.fullmatch(r"([0-9]{1,40})(?:[.,]0+)?", text)
+    return str(int(whole[1])) if whole else text
 
 
 def is_bank_id(key: str | None) -> bool:

@@ -8,8 +8,7 @@ from market.calendar import instant, month_start
 from market.errors import Refusal
 from market.formats import format_month
 from market.models import Organisation
-from market.products import Product
-from plan.queries import islands_for, market_calendar, terms_on
+from plan.queries import market_calendar, terms_on
 from settlement.calculation.bipole import excluded_by_outage
 from settlement.calculation.hedge_values import Slot
 from settlement.calculation.timetable import Timetable
@@ -63,8 +62,3 @@ def unconfirmed_outages(*, month: date) -> QuerySet[BipoleOutage]:
         return BipoleOutage.objects.none()
     in_month = {"planned_start_at__lt": instant(month_start(month, 1)), "planned_end_at__gt": instant(month)}
     return BipoleOutage.objects.filter(is_cancelled=False, actual_end_at=None, **in_month)
-
-
-def is_inter_island(*, product: Product) -> bool:
-    islands = islands_for(product.month)
-    return len({islands[hub] for hub in (product.source, product.sink) if hub in islands}) == 2

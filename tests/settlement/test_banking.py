@@ -38,6 +38,7 @@ def test_overlapping_statements_and_typed_receipts_post_once(invoiced):
     with_ids = [f"2018-10-23,100,{number},INV-000001" for number in (71, 72)]
     assert upload(invoiced, *with_ids, header="Date,Amount,Unique Id,Memo") == (0, 2)
     assert upload(invoiced, "2018-10-23,100,73,INV-000001", header="Date,Amount,Unique Id,Memo") == (1, 0)
+    assert upload(invoiced, "2018-10-23,100,073.0,INV-000001", header="Date,Amount,Unique Id,Memo") == (0, 1)
     assert (owing(invoiced.alpha), owing(invoiced.beta)) == (700, 400)
 
 
@@ -67,6 +68,12 @@ def test_a_statement_reads_the_same_however_it_is_saved():
     with pytest.raises(BadInput, match="could have the day or the month first"):
         read_statement(ambiguous)
     assert read_statement(ambiguous, day_first=True)[0].received_date == date(2018, 11, 5)
+
+
+def test_a_lost_amount_or_id_is_refused_but_a_debit_needs_no_credit():
+    assert read_statement(Source("bank.csv", b"Date,Debit,Credit\n2018-11-05,9,")) == []
+    with pytest.raises(BadInput, match=r"(?s)row 2, column Amount: a value is needed.*row 3.*has rounded this id"):
+        read_statement(Source("bank.csv", b"Date,Amount,Id\n2018-11-05,,1\n2018-11-05,1,2.01811E+11"))
 
 
 def test_a_change_of_bank_account_needs_a_second_person(people):
