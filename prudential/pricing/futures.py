@@ -11,6 +11,7 @@ from market.calendar import month_start
 from market.money import Cents
 from market.products import Shape, period_label
 from market.tables import Column, Source, read_table
+from market.tables.sheet import quote
 
 LARGEST_PRICE = 100_000  # $/MWh
 COLUMNS = [
@@ -58,14 +59,15 @@ def parse_period(text: str) -> tuple[date, date]:
     >>> [period_label(*parse_period(text)) for text in ("2027-03", "Mar-27", "01/03/2027", "Q2 2027", "2027Q4")]
     ['Mar 2027', 'Mar 2027', 'Mar 2027', 'Q2 2027', 'Q4 2027']
     """
-    match = next(filter(None, (pattern.fullmatch(text.lower()) for pattern in CONTRACTS)), None)
+    words = " ".join(text.lower().split())
+    match = next(filter(None, (pattern.fullmatch(words) for pattern in CONTRACTS)), None)
     parts = match.groupdict() if match else {}
     if name := parts.get("name"):
         month = next((at for at, month in enumerate(MONTHS, 1) if month.startswith(name)), 0)
     else:
         month = 3 * int(parts["quarter"]) - 2 if "quarter" in parts else int(parts.get("month", 0))
     if not 1 <= month <= 12:
-        raise ValueError(f"'{text[:40]}' is not a month or a quarter: write it as 2027-03, Mar 2027 or Q1 2027")
+        raise ValueError(f"{quote(text)} is not a month or a quarter: write it as 2027-03, Mar 2027 or Q1 2027")
     year = int(parts["year"])
     start_date = date(year if year > 99 else 2000 + year, month, 1)
     return start_date, month_start(start_date, 3 if "quarter" in parts else 1)

@@ -26,7 +26,7 @@ def read(data):
         "date,hub,contract,price,shape\n2026-12-18,BEN,2027-03,142.5,\n2026-12-18,OTA,2027-Q2,1200,peak\n",
         "Closing prices\n\nTrade date;Location;Period;Profile;Price ($/MWh)\n18/12/2026;Benmore;Mar-27;Base;142,50\n"
         "18/12/2026;otahuhu;q2 27;PEAK;1.200,00\n".encode("utf-16"),
-        "DATE\tNODE\tMONTH\tCLOSE\tSHAPE\n18 Dec 2026\tben2201\tMarch 2027\t$142.50\t24HR\n"
+        "DATE\tNODE\tMONTH\tCLOSE\tSHAPE\n18 Dec 2026\tben2201\tMarch\xa02027\t$142.50\t24HR\n"
         "18 Dec 2026\tOTA2201\tQ2 2027\t$1,200.00\tPeak\n18 Dec 2026\tBEN\t03/2027\t142.5\t\n",
     ],
 )
