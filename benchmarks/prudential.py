@@ -137,7 +137,7 @@ def main() -> None:
 
         import_copies(range(1, 10))
         _, large, large_mb = run_days(day)
-        growth = f"{large[0] / small[0]:.1f} times the time and {large_mb / small_mb:.1f} times the memory"
+        growth = f"{large[1] / small[1]:.1f} times the CPU and {large_mb / small_mb:.1f} times the memory"
         show("The daily run, 100,000 holdings", large, f"{large_mb:.0f} MB: {growth}")
 
 
