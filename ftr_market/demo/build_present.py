@@ -1,6 +1,7 @@
 """What is under way when the demo opens. Kea Power is the newcomer's company."""
 
 from datetime import date, datetime, time
+from decimal import Decimal
 
 from auctions.modelling.spans import Period
 from auctions.models import Auction
@@ -10,9 +11,13 @@ from auctions.queries.results import case_of
 from ftr_market.invented import auctioning, dealing, incidents, settling
 from ftr_market.invented.stage import Stage, finished
 from ftr_market.invented.world.files import normal_grid_files
+from hedging.operations.adequacy import start_adequacy_study
+from hedging.operations.declarations import declare
+from hedging.operations.reclearing import start_reclearing
 from lce.formats.normal_grid import read_supplied_grid
 from lce.operations.patterns import supply_normal_grid
 from market.calendar import DAY, instant, month_start, trading_date
+from market.money import LOTS_PER_MW
 from market.operations import people, running, tokens
 from market.products import HedgeType, Product, Shape
 from prudential.operations.accounts import set_other_obligations
@@ -24,6 +29,12 @@ from register.queries import free_lots
 OPEN_AUCTION_TITLE = "Demonstration auction"
 DAYS_OPEN = 14
 SHORTFALL_CENTS = 125_000_000
+DECLARATIONS = [
+    ("KEA", "Example Lake station", "generation", "BEN", 400),
+    ("KEA", "Auckland customers", "load", "OTA", 350),
+    ("TUI", "Example River stations", "generation", "BEN", 900),
+    ("WEKA", "Christchurch customers", "load", "ISL", 150),
+]
 
 
 def schedule(stage: Stage, *, now: datetime) -> None:
@@ -32,6 +43,7 @@ def schedule(stage: Stage, *, now: datetime) -> None:
     stage.at(instant(today - 3 * DAY, time(14)), consult_on_variation)
     stage.at(instant(today - 2 * DAY, time(15)), post_notices)
     stage.at(instant(today - DAY, time(16)), fill_the_corners)
+    stage.at(instant(today - DAY, time(17)), make_studies)
     for action in (bring_up_to_date, await_signature, call_for_margin):
         stage.at(now, action)
 
@@ -69,7 +81,7 @@ def post_notices(stage: Stage) -> None:
 
 
 def fill_the_corners(stage: Stage) -> None:
-    """An applicant, a declared holiday, an API token, a normal grid and a trial clearing, so that no page is empty."""
+    """An applicant, a declared holiday, an API token, a normal grid and declarations, so that no page is empty."""
     manager, trader = stage.by(stage.cast.ftr_manager), stage.cast.participants["KEA"].trader
     people.apply_to_participate(
         **stage.by(None),
@@ -87,10 +99,19 @@ def fill_the_corners(stage: Stage) -> None:
     supplied = read_supplied_grid(normal_grid_files(stage.world))
     month, reason = month_start(stage.today, 2), "An invented grid, with every line in service."
     supply_normal_grid(**stage.by(stage.cast.system_operator), month=month, reason=reason, supplied=supplied)
+    for code, name, kind, hub, mw in DECLARATIONS:
+        declarer = stage.by(stage.cast.participants[code].trader)
+        declare(**declarer, name=name, kind=kind, hub=hub, lots=mw * LOTS_PER_MW)
+
+
+def make_studies(stage: Stage) -> None:
+    manager = stage.by(stage.cast.ftr_manager)
     first = Auction.objects.filter(state=Auction.State.PUBLISHED).earliest("closes_at")
     assert first.clearing
     case = pack_case(case_of(first.clearing))
     finished(trials.start_trial(**manager, title="The first auction, with the other solver", case=case, solver="highs"))
+    finished(start_reclearing(**manager, auction=first, percent=Decimal(50)))
+    finished(start_adequacy_study(**manager, auction=Auction.objects.get(title=OPEN_AUCTION_TITLE), percents=[100]))
 
 
 def bring_up_to_date(stage: Stage) -> None:
