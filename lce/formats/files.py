@@ -1,9 +1,10 @@
 """Which files of a folder or zip are inputs, and of what kind. Zips are unpacked to disk, so size costs no memory."""
 
+import gzip
 import re
 import shutil
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -54,27 +55,31 @@ def kind_of(name: str) -> Kind | None:
     *folders, base = name.replace("\\", "/").lower().split("/")
     if "__macosx" in folders or base.startswith((".", "~$")):
         return None
-    if base.endswith(".gdx"):
+    if base.endswith((".gdx", ".gdx.gz")):
         return Kind.GDX
     match = _TABLE_NAME.fullmatch(base)
     return Kind(match[1]) if match and match[1] != Kind.GDX else None
 
 
 def find_inputs(path: Path, *, scratch: Path, name: str = "") -> list[InputFile]:
-    """The inputs in a folder (at any depth) or a zip, or the one file given. Other files are passed over."""
+    """The inputs in a folder (at any depth, and in its zips), a zip or one file. Other files are passed over."""
     name = name or str(path)
     if not path.exists():
         raise refusal(name, "there is no such folder or file")
     if path.is_dir():
         paths = sorted(file for file in path.rglob("*") if file.is_file())
         found = [InputFile(str(file), file, kind) for file in paths if (kind := kind_of(str(file.relative_to(path))))]
+        loose = {file.path.name for file in found}  # a zip is often left beside what was unpacked from it
+        for number, file in enumerate(paths):
+            if file.suffix.lower() == ".zip" and not file.name.startswith("."):
+                found += _unzip(file, scratch=scratch / str(number), name=str(file), without=loose)
     elif name.lower().endswith(".zip"):
         found = _unzip(path, scratch=scratch, name=name)
     else:
         found = [InputFile(name, path, kind)] if (kind := kind_of(name)) else []
     if not found:
         raise refusal(name, f"no input was found. The inputs are {EXPECTED}")
-    return found
+    return [_plain(file, scratch / f"{number}.plain") for number, file in enumerate(found)]
 
 
 def unpack_inputs(sources: Iterable[Source], *, scratch: Path) -> list[InputFile]:
@@ -91,11 +96,28 @@ def unpack_inputs(sources: Iterable[Source], *, scratch: Path) -> list[InputFile
     return found
 
 
-def _unzip(path: Path, *, scratch: Path, name: str) -> list[InputFile]:
+def _plain(file: InputFile, target: Path) -> InputFile:
+    """GAMS's library cannot read a gzipped GDX file, so that is unpacked to `target`."""
+    if file.kind != Kind.GDX or not file.name.lower().endswith(".gz"):
+        return file
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with gzip.open(file.path) as packed, target.open("wb") as unpacked:
+            while block := packed.read(2**20):
+                unpacked.write(block)
+                if unpacked.tell() > GIGABYTE:
+                    raise refusal(file.name, "it unpacks to more than the limit of 1 GB")
+    except DAMAGE as error:
+        raise refusal(file.name, "the gzip file is damaged or cut short") from error
+    return InputFile(file.name[: -len(".gz")], target, file.kind)
+
+
+def _unzip(path: Path, *, scratch: Path, name: str, without: Container[str] = ()) -> list[InputFile]:
     found = []
     try:
         with zipfile.ZipFile(path) as archive:
-            members = [(member, kind) for member in archive.infolist() if (kind := kind_of(member.filename))]
+            wanted = [member for member in archive.infolist() if member.filename.split("/")[-1] not in without]
+            members = [(member, kind) for member in wanted if (kind := kind_of(member.filename))]
             if len(members) > MAX_ZIP_MEMBERS or sum(member.file_size for member, _ in members) > MAX_UNPACKED_BYTES:
                 limits = f"{MAX_ZIP_MEMBERS:,} files or {MAX_UNPACKED_BYTES // GIGABYTE} GB"
                 raise refusal(name, f"it unpacks to more than the limit of {limits}")

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +47,23 @@ def period_number(label: str) -> int:
     if not (match := re.fullmatch(r"TP([0-9]{1,2})", label, re.IGNORECASE)):
         raise ValueError(f"'{label[:40]}' is not a trading period, such as TP7")
     return int(match[1])
+
+
+def is_rounded_from(saved: str, case: str) -> bool:
+    """Whether a spreadsheet could have saved this 18-digit case number so. It keeps 15 digits, and may show fewer.
+
+    >>> [is_rounded_from(saved, "251012025022255930") for saved in ("2.51012E+17", "251012025022255000", "2,52E+17")]
+    [True, True, False]
+    >>> is_rounded_from("251012025022255931", "251012025022255930")
+    False
+    """
+    if not re.fullmatch(r"[0-9]{16,30}", case):
+        return False
+    if re.fullmatch(r"[0-9]([.,][0-9]{1,20})?[eE]\+?[0-9]{2}", saved):
+        number = Decimal(saved.replace(",", "."))
+        shown = min(len(number.as_tuple().digits), 15)
+        return abs(number - int(case)) <= 10 ** (len(case) - shown) * (1 if shown == 15 else 0.5)
+    return saved in (case[:15].ljust(len(case), "0"), str(round(int(case), 15 - len(case))), f"{float(case):.0f}")
 
 
 def is_in_day(day: NDArray[np.int64], period: NDArray[np.int64]) -> NDArray[np.bool_]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from grid.prices.hubs import Hub, resolve_hub
+from lce.calculation.losses import Floats
 from lce.calculation.schedule import Hubs, Patterns
 from market.tables import Source, Table, csv_bytes, read_table
 
@@ -24,6 +25,21 @@ def hub_nodes(names: Iterable[str], defined: Mapping[str, Hub] | None = None) ->
 
 def read_patterns(source: Source, *, hubs: Mapping[str, Hub] | None = None) -> Patterns:
     """Balanced patterns (clause 2): each must sum to 0. An empty cell is 0 MW."""
+    return _read(source, hubs=hubs, balanced=True)
+
+
+def read_unbalanced(source: Source, *, of: Patterns, hubs: Mapping[str, Hub] | None = None) -> Floats:
+    """The unbalanced patterns from which balanced ones were made, in the order of their rows and columns."""
+    given = _read(source, hubs=hubs, balanced=False)
+    if differing := sorted({*given.names} ^ {*of.names}):
+        raise source.refusal(f"pattern {differing[0]} is not in both this file and that of the balanced patterns")
+    columns = list(given.hubs.values())
+    if len(columns) != len(of.hubs) or any(nodes not in columns for nodes in of.hubs.values()):
+        raise source.refusal(f"it needs the same hubs as the balanced patterns: {', '.join(of.hubs)}")
+    return given.injection_mw[np.ix_([*map(given.names.index, of.names)], [*map(columns.index, of.hubs.values())])]
+
+
+def _read(source: Source, *, hubs: Mapping[str, Hub] | None, balanced: bool) -> Patterns:
     with read_table(source, columns=["pattern"], keep_others=True) as table:
         columns = [column for column in table.others if not _is_remarks(table, column, hubs or {})]
         if len(columns) < 2:
@@ -35,9 +51,11 @@ def read_patterns(source: Source, *, hubs: Mapping[str, Hub] | None = None) -> P
             [table.floats(hub, blank=0.0, minimum=-MAX_MW, maximum=MAX_MW) for hub in columns]
         )
         total_mw = injection_mw.sum(axis=1)
+        wrong_mw = np.abs(total_mw) if balanced else -total_mw
+        cause = "is unbalanced: its injections sum to {:,.3f} MW, not 0" if balanced else "has losses of {:,.3f} MW"
         table.faults(
-            table.sound & (np.abs(total_mw) > BALANCE_TOLERANCE_MW),
-            lambda row: f"pattern {names[row]} is unbalanced: its injections sum to {total_mw[row]:,.3f} MW, not 0",
+            table.sound & (wrong_mw > BALANCE_TOLERANCE_MW),
+            lambda row: f"pattern {names[row]} {cause.format(total_mw[row])}",
         )
     if not names:
         raise source.refusal("it has no patterns")

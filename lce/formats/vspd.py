@@ -1,6 +1,6 @@
 """One day of vSPD's files as schedules: each case's results joined to its grid, whichever files they are in."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -10,7 +10,7 @@ from grid.formats.vspd_input import CaseKey
 from lce.calculation.losses import Floats, Names
 from lce.calculation.schedule import Constraint, Grid, Schedule
 from lce.formats.files import InputFile, refusal
-from lce.formats.labels import time_label
+from lce.formats.labels import is_rounded_from, time_label
 from lce.formats.rows import NO_ROWS, Rows
 from lce.formats.vspd_grid import VspdGrids
 from market.errors import BadInput, Problem
@@ -30,7 +30,7 @@ def vspd_schedules(
             if first is not source:
                 raise refusal(source.name, f"case {case} at {time} is duplicated: it is also in {first.name}")
 
-    branch_rows, constraint_rows = (rows.groups("period", "time", "case") for rows in (branches, constraints))
+    branch_rows, constraint_rows = (_by_case(rows, known=inputs) for rows in (branches, constraints))
     for (period, time, case), rows in constraint_rows.items():
         if (period, time, case) not in branch_rows:
             cause = "has no branch results: is its *_BranchResults_TP.csv missing or cut short?"
@@ -46,6 +46,22 @@ def vspd_schedules(
         reported = constraint_rows.get((period, time, case), NO_ROWS)
         binding = _binding(reported, terms=terms, when=when, gdx_name=source.name)
         yield Schedule(day, period, case, seconds, replace(grid, constraints=binding), *results)
+
+
+def _by_case(rows: Rows, *, known: Collection[CaseKey]) -> dict[tuple[int, str, str], Rows]:
+    """By period, time and case. A case number that a spreadsheet has rounded is that of the one case that fits."""
+    groups = rows.groups("period", "time", "case")
+    for period, time, given in [key for key in groups if (key[2], key[1]) not in known]:
+        fits = [case for case, at in known if at == time and is_rounded_from(given, case)]
+        if not fits:
+            continue
+        rounded = groups.pop((period, time, given))
+        if len(fits) > 1:
+            raise _at_first_row(rounded, f"a spreadsheet has rounded the CaseID to {given}, and several cases fit it")
+        if twice := groups.get((period, time, fits[0])):
+            raise _at_first_row(rounded, f"case {fits[0]} at {time} is duplicated: it is also in {twice['file'][0]}")
+        groups[period, time, fits[0]] = rounded
+    return groups
 
 
 def _branch_results(rows: Rows, *, grid: Grid, known: Names, when: str) -> Floats:

@@ -59,6 +59,7 @@ class Migration(migrations.Migration):
                 ('hubs', models.JSONField()),
                 ('names', models.JSONField()),
                 ('injection_mw', models.JSONField()),
+                ('given_unbalanced_mw', models.JSONField(default=list)),
                 ('created_at', models.DateTimeField()),
                 ('created_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
                 ('job', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='market.job')),
@@ -76,6 +77,7 @@ class Migration(migrations.Migration):
                 ('unbalanced_mw', models.JSONField(default=list)),
                 ('shortfalls', models.JSONField(default=list)),
                 ('constraints_left_out', models.JSONField(default=list)),
+                ('overloads', models.JSONField(default=list)),
                 ('pattern_set', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='checks', to='lce.patternset')),
             ],
             options={

@@ -39,6 +39,7 @@ class PatternSet(AppendOnly):
     hubs = models.JSONField()  # those of `plan_hubs` that the patterns use, in the order of their columns
     names = models.JSONField()
     injection_mw = models.JSONField()  # pattern × hub
+    given_unbalanced_mw = models.JSONField(default=list)  # the same, if they were uploaded with it
     job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")  # none, for an uploaded set
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField()
@@ -62,13 +63,14 @@ class PatternSet(AppendOnly):
 
 
 class PatternCheck(AppendOnly):
-    """How a set measures against its normal grid. Only a computed set has unbalanced patterns, and so shortfalls."""
+    """How a set measures against its normal grid."""
 
     pattern_set = models.OneToOneField(PatternSet, models.PROTECT, related_name="checks")
     coverage = models.JSONField()
     unbalanced_mw = models.JSONField(default=list)
     shortfalls = models.JSONField(default=list)
     constraints_left_out = models.JSONField(default=list)
+    overloads = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return f"The check of {self.pattern_set}"

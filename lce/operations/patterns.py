@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from django.urls import reverse
 
 from lce import tasks
+from lce.calculation.losses import Floats
 from lce.calculation.schedule import Patterns
 from lce.models import Adoption, NormalGrid, PatternSet
 from lce.queries.patterns import normal_grid_for, patterns_for, plan_hubs_for, why_out_of_date
@@ -67,7 +68,9 @@ def compute_patterns(*, actor: User, now: datetime, month: date, tolerance: floa
 
 
 @operation(Role.FTR_MANAGER)
-def add_patterns(*, actor: User, now: datetime, month: date, patterns: Patterns) -> PatternSet:
+def add_patterns(
+    *, actor: User, now: datetime, month: date, patterns: Patterns, unbalanced_mw: Floats | None = None
+) -> PatternSet:
     """A set that was made elsewhere. A column is one of the plan's hubs, or the node of one; other hubs inject 0."""
     plan_hubs, grid, hubs = plan_hubs_for(month), normal_grid_for(month), []
     for column, nodes in patterns.hubs.items():
@@ -86,12 +89,13 @@ def add_patterns(*, actor: User, now: datetime, month: date, patterns: Patterns)
         hubs=hubs,
         names=list(patterns.names),
         injection_mw=patterns.injection_mw.tolist(),
+        given_unbalanced_mw=[] if unbalanced_mw is None else unbalanced_mw.tolist(),
         created_by=actor,
         created_at=now,
     )
     record(actor=actor, now=now, action="Uploaded injection patterns", subject=added, month=month)
     if grid:
-        title, url = f"Measure the coverage of pattern set {added.pk}", added.get_absolute_url()
+        title, url = f"Check pattern set {added.pk}", added.get_absolute_url()
         start_job(tasks.measure_patterns, actor=actor, now=now, title=title, url=url, pattern_set_id=added.pk)
     return added
 

@@ -17,7 +17,7 @@ from market.tables import Source
 from market.transactions import operation
 
 if TYPE_CHECKING:
-    from lce.patterns.determine import Coverage, Determination
+    from lce.patterns.determine import Determination
 
 
 @operation(Role.SYSTEM)
@@ -37,21 +37,16 @@ def store_patterns(
         created_by=job.requested_by,
         created_at=now,
     )
-    PatternCheck.objects.create(
-        pattern_set=stored,
-        coverage=asdict(found.coverage),
-        unbalanced_mw=found.unbalanced.injection_mw.tolist(),
-        shortfalls=list(map(asdict, found.shortfalls)),
-        constraints_left_out=found.constraints_left_out,
-    )
+    _add_check(stored, found)
     record(actor=actor, now=now, action="Found injection patterns", subject=stored)
     return stored
 
 
 @operation(Role.SYSTEM)
-def store_coverage(*, actor: None, now: datetime, pattern_set: PatternSet, coverage: "Coverage") -> None:
-    if PatternCheck.objects.get_or_create(pattern_set=pattern_set, defaults={"coverage": asdict(coverage)})[1]:
-        record(actor=actor, now=now, action="Measured the coverage of injection patterns", subject=pattern_set)
+def store_check(*, actor: None, now: datetime, pattern_set: PatternSet, found: "Determination") -> None:
+    if not PatternCheck.objects.filter(pattern_set=pattern_set).exists():
+        _add_check(pattern_set, found)
+        record(actor=actor, now=now, action="Checked injection patterns", subject=pattern_set)
 
 
 @operation(Role.SYSTEM)
@@ -73,6 +68,17 @@ def finish_run(*, actor: None, now: datetime, run: Run, days: RunDays) -> None:
     run.days.set(days.results.values())
     run.inputs.set({file.file_id for files in days.files.values() for file in files})
     record(actor=actor, now=now, action="Finished an LCE run", subject=run, total_cents=run.total_cents)
+
+
+def _add_check(pattern_set: PatternSet, found: "Determination") -> None:
+    PatternCheck.objects.create(
+        pattern_set=pattern_set,
+        coverage=asdict(found.coverage),
+        unbalanced_mw=found.unbalanced.injection_mw.tolist(),
+        shortfalls=list(map(asdict, found.shortfalls)),
+        constraints_left_out=found.constraints_left_out,
+        overloads=found.overloads,
+    )
 
 
 def _gaps(days: RunDays) -> list[str]:

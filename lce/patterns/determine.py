@@ -1,7 +1,7 @@
 """All of clause 5 for one normal grid and one set of hubs."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -9,8 +9,9 @@ import numpy as np
 from lce.calculation.losses import Floats
 from lce.calculation.schedule import Grid, Hubs, Patterns
 from lce.patterns.balance import Shortfall, balance, find_shortfalls
-from lce.patterns.extremes import coverage, find_extremes, random_directions, search_directions
+from lce.patterns.extremes import Extreme, coverage, find_extremes, random_directions, search_directions
 from lce.patterns.model import GridModel
+from lce.patterns.pairs import carry, lossless_controls, worst_overload
 from market.errors import Refusal
 
 TOLERANCE = 0.02
@@ -37,6 +38,7 @@ class Determination:
     shortfalls: Sequence[Shortfall]
     coverage: Coverage  # of the unbalanced set
     constraints_left_out: Sequence[str]
+    overloads: Sequence[str] = ()  # only a set that was made elsewhere can have any
 
 
 def determine_patterns(
@@ -58,23 +60,50 @@ def determine_patterns(
     return Determination(
         unbalanced=Patterns(names, hubs, unbalanced_mw.round(3) + 0.0),
         balanced=Patterns(names, hubs, np.array(controls)[:, : len(hubs)]),
-        shortfalls=[
-            shortfall
-            for name, extreme, each in zip(names, extremes, controls, strict=True)
-            for shortfall in find_shortfalls(model, name=name, extreme=extreme, controls=each)
-        ],
+        shortfalls=_shortfalls(model, names, extremes, controls),
         coverage=_coverage(model, unbalanced_mw, test_count, on_step),
         constraints_left_out=model.left_out,
     )
 
 
-def measure_coverage(
-    grid: Grid, patterns: Patterns, *, test_count: int = TEST_DIRECTIONS, progress: Progress = lambda done, total: None
-) -> Coverage:
-    """For a set that was made elsewhere. Balanced patterns lie a little outside the region, so may score above 1."""
-    return _coverage(
-        _model(grid, patterns.hubs), patterns.injection_mw, test_count, _stepper(progress, total=test_count)
+def check_patterns(
+    grid: Grid,
+    balanced: Patterns,
+    *,
+    unbalanced_mw: Floats | None = None,
+    test_count: int = TEST_DIRECTIONS,
+    progress: Progress = lambda done, total: None,
+) -> Determination:
+    """Clauses 5(2)(c), 5(3) and 5(5) for a set that was made elsewhere.
+
+    Without `unbalanced_mw`, each unbalanced pattern is the balanced one with the losses taken off its offtakes.
+    """
+    model, names = _model(grid, balanced.hubs), balanced.names
+    on_step = _stepper(progress, total=len(names) + test_count)
+    extremes = []
+    for injection_mw in balanced.injection_mw if unbalanced_mw is None else unbalanced_mw:
+        extremes.append(carry(model, injection_mw))
+        on_step()
+    carried_mw = np.array([extreme.injection_mw for extreme in extremes])
+    overloads = zip(names, (worst_overload(model, extreme) for extreme in extremes), strict=True)
+    return Determination(
+        unbalanced=replace(balanced, injection_mw=carried_mw.round(3) + 0.0),
+        balanced=balanced,
+        shortfalls=_shortfalls(model, names, extremes, [lossless_controls(model, mw) for mw in balanced.injection_mw]),
+        coverage=_coverage(model, carried_mw, test_count, on_step),
+        constraints_left_out=model.left_out,
+        overloads=[f"pattern {name} puts {words}" for name, words in overloads if words],
     )
+
+
+def _shortfalls(
+    model: GridModel, names: Sequence[str], extremes: Sequence[Extreme], controls: Sequence[Floats]
+) -> list[Shortfall]:
+    return [
+        shortfall
+        for name, extreme, each in zip(names, extremes, controls, strict=True)
+        for shortfall in find_shortfalls(model, name=name, extreme=extreme, controls=each)
+    ]
 
 
 def _model(grid: Grid, hubs: Hubs) -> GridModel:

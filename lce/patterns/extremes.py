@@ -19,7 +19,7 @@ LINK_COST = 1e-6  # of two equal patterns, prefer the one with less HVDC flow
 
 @dataclass(frozen=True)
 class Extreme:
-    """A simultaneously feasible pattern (clause 5(2)), and the flows that carry it."""
+    """An unbalanced pattern, and the flows that carry it."""
 
     injection_mw: Floats
     flow_mw: Floats

@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from lce.formats.patterns import read_patterns
+from lce.formats.patterns import read_patterns, read_unbalanced
 from lce.models import PatternSet
 from lce.operations import patterns
 from lce.queries.patterns import pattern_sets_for
@@ -58,6 +58,11 @@ class ComputePatterns(NewSet):
 
 class PatternsForm(MonthForm):
     file = UploadField(help_text="A pattern column, and a column of MW for each hub. Each row must sum to 0.")
+    unbalanced = UploadField(
+        label="Unbalanced patterns",
+        required=False,
+        help_text="The extremes that they were made from, in the same form, for the check of clause 5(5).",
+    )
 
 
 class UploadPatterns(NewSet):
@@ -68,7 +73,10 @@ class UploadPatterns(NewSet):
     form_class = PatternsForm
 
     def perform(self, **data: Any) -> Done:
-        added = self.operate(month=data["month"], patterns=read_patterns(data["file"], hubs=hubs_for(data["month"])))
+        hubs = hubs_for(data["month"])
+        balanced = read_patterns(data["file"], hubs=hubs)
+        unbalanced_mw = read_unbalanced(data["unbalanced"], of=balanced, hubs=hubs) if data["unbalanced"] else None
+        added = self.operate(month=data["month"], patterns=balanced, unbalanced_mw=unbalanced_mw)
         return Done("The set is stored. Review it, and then adopt it.", added)
 
 

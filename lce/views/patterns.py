@@ -160,8 +160,17 @@ class PatternSetPage(AboutPatterns, DetailPage):
             yield f"The patterns inject nothing at these hubs of the plan: {', '.join(unused)}."
         if left_out := _checked(self.object, "constraints_left_out"):
             yield f"The search left out constraints that an idle grid would break: {', '.join(left_out)}."
-        if self.object.origin == "uploaded":
-            yield "This set was uploaded without its unbalanced patterns, so clause 5(5) has not been checked here."
+        if overloads := _checked(self.object, "overloads"):
+            more = f" Other patterns that overload a branch: {len(overloads) - 1:,}." if len(overloads) > 1 else ""
+            yield f"The set is not simultaneously feasible (clause 5(2)): {overloads[0]}.{more}"
+        if not hasattr(self.object, "checks"):
+            why = "its check has not finished; see Jobs" if self.object.normal_grid else "there was no normal grid"
+            yield f"This set has not been checked against clause 5: {why}."
+        elif self.object.origin == "uploaded" and not self.object.given_unbalanced_mw:
+            yield (
+                "This set came without its unbalanced patterns. For clause 5(5), each is taken to be the balanced one "
+                "with the losses taken off its offtakes."
+            )
 
     def back(self) -> tuple[str, str]:
         return PatternSetList.title, PatternSetList.url()

@@ -177,7 +177,7 @@ def test_a_day_that_crashes_is_tried_again_and_counted_once(desk, monkeypatch):
             raise crashes.pop()
         return calculate_day(*arguments, **options)
 
-    monkeypatch.setattr("lce.jobs.days.calculate_day", crash_once)
+    monkeypatch.setattr("lce.tasks.days.calculate_day", crash_once)
     desk.upload(day_files())
     run = desk.run()
     assert (run.total_cents, DayResult.objects.count()) == (48 * PERIOD_TOTAL * 100, 1)

@@ -71,6 +71,23 @@ def test_patterns_are_computed_adopted_and_go_out_of_date(people):
     assert "hubs have changed" in post(manager, f"/admin/lce/patterns/{found.pk}/adopt/", month="2025-03")
 
 
+def test_an_uploaded_set_is_checked_line_by_line(people):
+    def upload(unbalanced):
+        files = {"file": b"pattern,BEN,WKM\nnorth,90,-90\n", "unbalanced": unbalanced}
+        files = {name: SimpleUploadedFile(f"{name}.csv", content) for name, content in files.items()}
+        return post(client_of(people.ftr_manager), "/admin/lce/patterns/new/", month="2025-02", **files)
+
+    supply(people, cases.sample_grid())
+    assert "pattern north is not in both" in upload(b"pattern,BEN,WKM\nsouth,100,-94\n")
+    assert "it needs the same hubs" in upload(b"pattern,BEN,OTA\nnorth,100,-94\n")
+
+    assert "not simultaneously feasible" not in upload(b"pattern,WKM2201,BEN\nnorth,-94,100\n")
+
+    # The HVDC delivers 96 MW, and the line loses 60 × 0.01 + 36 × 0.03 of it.
+    shortfalls = {each["line"]: each["shortfall_mw"] for each in PatternSet.objects.get().checks.shortfalls}
+    assert shortfalls == {cases.NORTH: 6, cases.SPUR: 4.32}
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [

@@ -1,6 +1,5 @@
 """Clause 5."""
 
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,7 +8,7 @@ from grid.formats.vspd_input import DEFAULT_HUBS
 from lce.formats.normal_grid import read_supplied_grid
 from lce.formats.open_writer import grid_files
 from lce.formats.patterns import hub_nodes
-from lce.patterns.determine import determine_patterns, measure_coverage
+from lce.patterns.determine import check_patterns, determine_patterns
 from lce.patterns.extremes import furthest, random_directions
 from lce.patterns.model import GridModel
 from market.errors import Refusal
@@ -95,8 +94,29 @@ def test_a_line_that_carries_only_losses_is_a_shortfall():
 
 
 def test_coverage_of_a_set_from_elsewhere():
-    coverage = measure_coverage(make_grid(Line("A-B")), make_patterns("AB", [100, -100], [-25, 25]), test_count=20)
+    coverage = check_patterns(
+        make_grid(Line("A-B")), make_patterns("AB", [100, -100], [-25, 25]), test_count=8
+    ).coverage
     assert (coverage.least, coverage.greatest) == (0.25, 1)
+
+
+def test_a_set_from_elsewhere_is_checked_against_its_unbalanced_patterns():
+    """The HVDC loses 5% of 100 MW, and the line's 95 MW loses 0.4 + 1.2 + 0.9. The balanced pattern sends only 92.5."""
+    links = Line("S-N", 300, blocks=((300, 0.05),), hvdc=True), Line("N-S", 50, blocks=((50, 0.05),), hvdc=True)
+    grid, balanced = make_grid(*links, Line("N-B", blocks=CURVE)), make_patterns("SB", [92.5, -92.5], [-80, 80])
+
+    found = check_patterns(grid, balanced, unbalanced_mw=np.array([[100, -92.0], [-74, 80]]), test_count=2)
+
+    assert found.unbalanced.injection_mw.tolist() == [[100, -92.5], [-74.48, 80]]
+    assert [(each.pattern, each.line, each.shortfall_mw) for each in found.shortfalls] == [("1", "N-B", 2.5)]
+    assert found.overloads == ["pattern 2 puts 78.4 MW on N-S, whose limit that way is 50.0 MW"]
+
+
+def test_without_them_the_losses_come_off_its_offtakes():
+    """B gets 90 MW of 100 over the lossy line, and passes 45 on. With no losses it passes on 50."""
+    grid = make_grid(Line("A-B", blocks=((100, 0.1),)), Line("B-C"))
+    found = check_patterns(grid, make_patterns("ABC", [100, -50, -50]), test_count=2)
+    assert (found.unbalanced.injection_mw.tolist(), found.shortfalls, found.overloads) == ([[100, -45, -45]], [], [])
 
 
 def test_hubs_that_are_not_connected_are_refused():
@@ -125,3 +145,7 @@ def test_eight_hubs_on_the_real_grid(monkeypatch):
     assert max(shortfall.shortfall_mw for shortfall in found.shortfalls) < 1
     assert found.balanced.injection_mw.sum(axis=1) == approx(0, abs=1e-6)
     assert (found.unbalanced.injection_mw.sum(axis=1) > 50).all()
+
+    again = check_patterns(grid, found.balanced, unbalanced_mw=found.unbalanced.injection_mw, test_count=1)
+    assert again.unbalanced.injection_mw == approx(found.unbalanced.injection_mw, rel=0.01, abs=0.01)
+    assert again.overloads == []

@@ -6,6 +6,7 @@ import gzip
 import pytest
 from pytest import approx
 
+from market.tables import zip_bytes
 from tests.support import SHARED
 
 pytestmark = pytest.mark.gdx
@@ -84,6 +85,23 @@ def test_cases_are_weighted_by_their_published_seconds(command, files, save):
     [row] = command.periods()
     amounts = [float(row[name]) for name in ("trading_period", "hvdc", "ac_lines", "constraints", "loss_blocks")]
     assert amounts == approx([24, 380, 80 * 30 * 600 / 3600, 30 * 5 / 2, LOSS_BLOCKS])
+
+
+def test_a_folder_may_hold_zips_and_gzipped_gdx_files(command, files):
+    zipped = {"day/x.gdx.gz": gzip.compress(files["x.gdx"]), f"day/{BRANCHES}": RESULTS[BRANCHES].encode()}
+    command.write(RESULTS | {"day.zip": zip_bytes(zipped)})
+    assert command.totals() == approx([380 + 400 + 75 + LOSS_BLOCKS])
+
+
+def test_case_numbers_that_a_spreadsheet_has_rounded(command, gdx_bytes):
+    numbers = {"A": "251012025072111300", "B": "251012025072111407", "unpublished": "251012025072111451"}
+    symbols = {name: [[numbers[case], *rest] for case, *rest in rows] for name, rows in SYMBOLS.items()}
+    results = dict(RESULTS)
+    for case, number in numbers.items():
+        results[BRANCHES] = results[BRANCHES].replace(f'"{case}"', "2.51012E+17")
+        results[CONSTRAINTS] = results[CONSTRAINTS].replace(f'"{case}"', f"{number[:15]}000")
+    command.write(results | {"x.gdx": gdx_bytes(symbols)})
+    assert command.totals() == approx([380 + 400 + 75 + LOSS_BLOCKS])
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,13 @@
 from datetime import date
 
+import numpy as np
 from django.utils import timezone
 
 from lce.calculation.schedule import Grid
 from lce.formats.normal_grid import read_supplied_grid
 from lce.models import NormalGrid, PatternSet
-from lce.operations.results import store_coverage, store_patterns
-from lce.patterns.determine import Progress, determine_patterns, measure_coverage
+from lce.operations.results import store_check, store_patterns
+from lce.patterns.determine import Progress, check_patterns, determine_patterns
 from lce.queries.patterns import plan_hubs_for
 from market.errors import Refusal
 from market.files import read_file
@@ -21,9 +22,16 @@ def find(run: Run, grid: NormalGrid, month: date, tolerance: float) -> str:
 
 
 def measure(run: Run, pattern_set: PatternSet) -> str:
-    coverage = measure_coverage(_read(pattern_set.normal_grid), pattern_set.patterns, progress=_progress(run))
-    store_coverage(actor=None, now=timezone.now(), pattern_set=pattern_set, coverage=coverage)
-    return f"The patterns reach {coverage.mean:.1%} of the grid's extremes on average."
+    given_mw = pattern_set.given_unbalanced_mw
+    found = check_patterns(
+        _read(pattern_set.normal_grid),
+        pattern_set.patterns,
+        unbalanced_mw=np.array(given_mw) if given_mw else None,
+        progress=_progress(run),
+    )
+    store_check(actor=None, now=timezone.now(), pattern_set=pattern_set, found=found)
+    reach = f"The patterns reach {found.coverage.mean:.1%} of the grid's extremes on average."
+    return f"{reach} Shortfalls under clause 5(5): {len(found.shortfalls):,}."
 
 
 def _read(grid: NormalGrid | None) -> Grid:

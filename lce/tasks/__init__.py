@@ -13,19 +13,19 @@ from market.money import format_dollars
 
 
 def find_patterns(run: Run, *, grid_id: int, month: str, tolerance: float) -> str:
-    from lce.jobs import patterns
+    from lce.tasks import patterns
 
     return patterns.find(run, models.NormalGrid.objects.get(pk=grid_id), date.fromisoformat(month), tolerance)
 
 
 def measure_patterns(run: Run, *, pattern_set_id: int) -> str:
-    from lce.jobs import patterns
+    from lce.tasks import patterns
 
     return patterns.measure(run, models.PatternSet.objects.get(pk=pattern_set_id))
 
 
 def check_upload(run: Run, *, stored_ids: list[int]) -> str:
-    from lce.jobs import uploads
+    from lce.tasks import uploads
 
     return uploads.check(run, stored_ids)
 
@@ -57,7 +57,7 @@ def calculate_month(run: Run, *, run_id: int) -> str:
 
 
 def calculate_day(run: Run, *, run_id: int, key: str, file_ids: list[int], lender_id: int | None) -> str:
-    from lce.jobs import days
+    from lce.tasks import days
 
     return days.calculate(
         models.Run.objects.get(pk=run_id),

@@ -1,1 +1,0 @@
-"""The slow work behind `lce.tasks`: stored files in, kernels run, results stored."""
