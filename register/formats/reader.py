@@ -14,6 +14,7 @@ from market.tables import Column, Source, Table, read_table
 from market.tables.dates import DateOrder
 from register.formats.row import RegisterRow, Status
 
+LARGEST_ID = 10**12  # later holdings are numbered on from the highest, and must still be exact in a spreadsheet
 LARGEST_MW = 100_000
 LARGEST_DOLLARS = 10**10
 LONGEST_NAME = 100
@@ -81,7 +82,7 @@ def _periods(table: Table) -> tuple[list[date], list[date]]:
 
 
 def read_ids(table: Table, *, ignored: NDArray[np.bool_]) -> list[int]:
-    ids = table.integers("FTR_ID", minimum=1).tolist()
+    ids = table.integers("FTR_ID", minimum=1, maximum=LARGEST_ID).tolist()
     first_rows: dict[int, int] = {}
     for index in np.flatnonzero(~ignored).tolist():
         if (first := first_rows.setdefault(ids[index], index)) != index:

@@ -48,6 +48,9 @@ def draw_up_assignment(
         raise Forbidden(f"Only its holder can assign {holding}.")
     if assignee.pk == holding.holder_id or not participants().filter(pk=assignee.pk).exists():
         raise Refusal("The assignee must be another approved participant.", field="assignee")
+    if holding.taken_from_id and price_cents is None:
+        # A price paid outside the market's accounts would never be credited to the defaulter.
+        raise Refusal("Disclose the price: it counts towards the defaulter's debt (clause 14.58(4)).", field="price")
     expires_at = _expiry(holding, expiry_date=expiry_date, now=now)
     assignment = queries.terms(holding=holding, assignee=assignee, lots=lots, price_cents=price_cents)
     assignment.drawn_up_at, assignment.expires_at = now, expires_at
@@ -150,7 +153,7 @@ def close(assignment: Assignment, status: Status, *, now: datetime, reason: str)
 
 def _transfer(assignment: Assignment, *, now: datetime) -> Holding:
     """A whole holding keeps its number. A part gets a new one, and the highest serial numbers."""
-    holding = Holding.objects.get(pk=assignment.holding_id)
+    holding, about = Holding.objects.get(pk=assignment.holding_id), {"assignment_id": assignment.pk}
     acquired = {
         "holder": assignment.assignee,
         "price_cents": assignment.price_cents,
@@ -162,10 +165,10 @@ def _transfer(assignment: Assignment, *, now: datetime) -> Holding:
         "taken_from": None,
     }
     if assignment.is_whole:
-        entries.store([entries.change(holding, Entry.Kind.ASSIGNED, now=now, to=acquired, assignment=assignment)])
+        entries.store([entries.change(holding, Entry.Kind.ASSIGNED, now=now, to=acquired, **about)])
         return holding
     kept = {"lots": holding.lots - assignment.lots, "cost_cents": (holding.cost_cents or 0) - assignment.old_cost_cents}
-    given = entries.change(holding, Entry.Kind.PART_ASSIGNED, now=now, to=kept, assignment=assignment)
+    given = entries.change(holding, Entry.Kind.PART_ASSIGNED, now=now, to=kept, **about)
     part = Holding(
         id=entries.next_id(),
         lots=assignment.lots,
@@ -176,7 +179,7 @@ def _transfer(assignment: Assignment, *, now: datetime) -> Holding:
         first_owner=holding.first_owner,
         **acquired | product_fields(holding.product),
     )
-    entries.store([given, entries.opening(part, Entry.Kind.PART_RECEIVED, now=now, assignment=assignment)])
+    entries.store([given, entries.opening(part, Entry.Kind.PART_RECEIVED, now=now, **about)])
     return part
 
 

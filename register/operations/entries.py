@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import F, Max
 
-from market.bulk import insert_all
+from market.bulk import insert_all, new
 from market.calendar import trading_date
 from market.errors import Refusal
 from market.formats import format_month
@@ -75,4 +75,8 @@ def commit_lots(lots_by_holding: Mapping[int, Lots]) -> None:
 def _entry(holding: Holding, kind: Entry.Kind, *, now: datetime, **about: Any) -> Entry:
     holding.version += 1
     state = {name: getattr(holding, name) for name in STATE_FIELDS}
-    return Entry(holding=holding, kind=kind, at=now, **{"effective_date": trading_date(now)} | state | about)
+    if "effective_date" not in about:
+        about["effective_date"] = trading_date(now)
+    entry = new(Entry, holding_id=holding.pk, kind=kind, at=now, **state, **about)
+    entry._state.fields_cache["holding"] = holding  # `entry.holding = holding`, without its checks
+    return entry

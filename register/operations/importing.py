@@ -8,6 +8,7 @@ from itertools import islice
 from django.urls import reverse
 
 from market.audit import record
+from market.bulk import new
 from market.calendar import trading_date
 from market.errors import BadInput, Problem
 from market.files import store_file
@@ -24,6 +25,7 @@ from register.models import Entry, Holding, SettledMonth
 from register.models.products import product_fields
 from register.operations import entries
 
+IMPORTED = "Imported a register"
 LONGEST_CODE = 40
 NAMES_LISTED = 10
 
@@ -79,7 +81,7 @@ def import_rows(*, actor: User | None, now: datetime, source: Source, rows: Sequ
         ]
     )
     sha256 = store_file(source).sha256
-    record(actor=actor, now=now, action="Imported a register", subject=name, sha256=sha256, **vars(imported))
+    record(actor=actor, now=now, action=IMPORTED, subject=name, sha256=sha256, **vars(imported))
     notify(
         to=[Role.FTR_MANAGER, Role.CLEARING_MANAGER],
         now=now,
@@ -156,7 +158,8 @@ def _owner_fault(owner: str, organisation: Organisation | None) -> str:
 
 
 def _holding(row: RegisterRow, *, holder: Organisation) -> Holding:
-    return Holding(
+    return new(
+        Holding,
         id=row.ftr_id,
         holder_id=holder.pk,
         lots=row.lots,

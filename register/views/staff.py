@@ -4,19 +4,18 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
-from django.urls import reverse
 
 from market.roles import Role
 from market.tables import csv_chunks
 from market.web import ActionPage, Done, DownloadPage, File, ListPage
-from market.web.columns import Dollars, Integer
+from market.web.columns import Dollars
 from market.web.fields import DollarsField, UploadField
 from market.web.filters import MonthFilter
 from register import queries
 from register.formats import HEADER, register_cells
 from register.formats.costs import read_costs
 from register.models import Holding
-from register.operations import costs, importing
+from register.operations import costs, uploads
 from register.queries import lookup
 from register.views import common
 
@@ -38,19 +37,10 @@ class ImportRegister(ActionPage):
         "added under its own number, or none is. A CurrentOwner that is no organisation's code or name becomes a new "
         "participant. An import cannot be undone."
     )
-    roles = MANAGER
+    operation = uploads.upload_register
     form_class = ImportForm
     submit = "Send the file"
-    result = (Integer("holdings"), Integer("unknown_costs"))
-
-    def perform(self, **data: Any) -> Done:
-        if data["check_only"]:
-            summary = importing.check_register(source=data["file"])
-            return Done(f"The file can be imported. Nothing was stored. {summary}", summary, self.url())
-        summary = importing.import_register(actor=self.actor, now=self.now, source=data["file"])
-        return Done(
-            f"Imported. {summary}", summary, UnknownCosts.url() if summary.unknown_costs else reverse("register")
-        )
+    success = "The file is being read."
 
 
 class CostForm(forms.Form):

@@ -9,7 +9,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
 from market.errors import BadInput, Forbidden, Refusal
-from market.models import Organisation
+from market.jobs.running import run_job
+from market.models import Job, Organisation
 from market.queries import duties_of
 from market.tables import Source
 from register.models import Entry, Holding
@@ -187,3 +188,24 @@ def test_a_slip_in_an_entered_cost_can_be_mended_until_something_rests_on_it(peo
         (100_000, 100_000),
         (10_000, -90_000),
     ]
+
+
+def test_an_upload_is_a_job_that_names_its_faults_and_imports_once(people):
+    refused = upload(people.ftr_manager, "/admin/register/import/", FILE.replace("501,", f"{10**13},"))
+    assert "file.csv, row 2, column FTR_ID" in refused.text
+    assert not Holding.objects.exists()
+
+    upload(people.ftr_manager, "/admin/register/import/", FILE)
+    job = Job.objects.get(state="succeeded")
+    Job.objects.filter(pk=job.pk).update(state="queued")  # as when its worker is lost just after the import
+    run_job(job.pk)
+
+    job.refresh_from_db()
+    assert (job.state, job.starts, Holding.objects.count()) == ("succeeded", 2, 3)
+
+
+@pytest.mark.parametrize("name", ["NULL", 'a "b", {c}', "back\\slash\\", "%s Kōwhai"])
+def test_text_is_stored_as_it_is_written(db, name):
+    load(FILE.replace("PRI_JAN_2026", '"' + name.replace('"', '""') + '"'))
+
+    assert list(Holding.objects.values_list("auction_name", flat=True)) == [name, "", name]

@@ -41,9 +41,10 @@ def test_the_clearing_manager_sells_them_at_auction_or_by_assignment(people):
     [holding] = take(people, make_holding(people.alpha))
     offer(holding, mw=4)
     sell(mw=4, price=5)
-    assignment = assignments.draw_up_assignment(
-        actor=people.clearing_manager, now=NOW, holding=holding, assignee=people.beta, lots=60, price_cents=400
-    )
+    form = {"actor": people.clearing_manager, "now": NOW, "holding": holding, "assignee": people.beta, "lots": 60}
+    with pytest.raises(Refusal, match="Disclose the price"):
+        assignments.draw_up_assignment(**form)
+    assignment = assignments.draw_up_assignment(price_cents=400, **form)
     for signer in (people.clearing_manager, people.other_signatory):
         assignments.sign_assignment(actor=signer, now=NOW, assignment=assignment)
     assignments.register_assignment(actor=people.ftr_manager, now=NOW, assignment=assignment)
