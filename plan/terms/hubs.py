@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, field_validator
 
 from plan.documents.parts import Choice, Row
 
@@ -12,6 +12,16 @@ def _code(text: str) -> str:
     if not (text.isascii() and text.replace("_", "").isalnum()):
         raise ValueError("Use only letters, digits and underscores.")
     return text.upper()
+
+
+def _weight(weight: Decimal) -> Decimal:
+    """A share that a program has worked out can have more places than are worth keeping.
+
+    >>> _weight(Decimal("0.00012345678901234567")), _weight(Decimal("2.50"))
+    (Decimal('0.000123456789012346'), Decimal('2.50'))
+    """
+    rounded = round(weight, 18)
+    return weight if rounded == weight else rounded
 
 
 Code = Annotated[str, Field(min_length=1, max_length=16), AfterValidator(_code)]
@@ -45,7 +55,9 @@ class HubNode(Row):
 
     hub: Code = Field(title="Hub")
     node: Code = Field(title="Node")
-    weight: Decimal = Field(default=Decimal(1), title="Weight", ge=0, le=10**9, decimal_places=18)
+    weight: Decimal = Field(default=Decimal(1), title="Weight", ge=0, le=10**9)
+
+    _round_weight = field_validator("weight")(_weight)
 
     @property
     def caption(self) -> str:

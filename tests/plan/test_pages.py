@@ -84,6 +84,10 @@ def test_nodes_and_weights_can_come_from_a_file(people, draft):
     assert hubs["BEN"].by_generation
     assert hubs["OTA"].nodes == ["OTA2201"]
 
+    assert upload("Hub;Node;Weight\nOTA;OTA2201;0,00012345678901234567\n").status_code == 302
+    assert saved(draft).price_hubs["OTA"].weights == {"OTA2201": Decimal("0.000123456789012346")}
+    assert "less than or equal to" in upload("Hub;Node;Weight\nOTA;OTA2201;99000000000\n").text
+
 
 def test_the_api_takes_the_json_that_it_gives(people, draft):
     api = api_of(people.ftr_manager)
