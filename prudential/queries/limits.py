@@ -77,9 +77,10 @@ def trial_of_assignment(standing: Standing, *, change: Change, pending: Sequence
     """Clauses 13.248(3) and 13.251(7). The assignor is tested too: it may give up a gain that covers losses."""
     rest = standing.risk + standing.reserved_risk(pending=pending)
     before_cents = standing.requirement_of(rest)
-    return _trial(
-        standing, standing.change_risk(change), rest=rest, before_cents=before_cents, is_new_risk=change.lots > 0
-    )
+    risk = standing.change_risk(change)
+    # The floor can hide a lost gain from the requirement, but a defaulter's gains are there to pay its debt.
+    gives_up_a_gain = standing.default is not None and risk.exposure_cents > 0
+    return _trial(standing, risk, rest=rest, before_cents=before_cents, is_new_risk=change.lots > 0 or gives_up_a_gain)
 
 
 def _trial(
