@@ -69,3 +69,11 @@ def upload(manager, now, files):
 
 def run_month(manager, now, month):
     return Run.objects.get(pk=months.start_run(actor=manager, now=now, month=month).pk)
+
+
+def calculated(run):
+    return sorted(str(result.trading_date) for result in run.days.filter(calculated_for=run))
+
+
+def post(client, path, **data):
+    return client.post(path, data, follow=True).content.decode()

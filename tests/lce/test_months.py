@@ -1,4 +1,4 @@
-"""Upload, run and advise."""
+"""Uploads and runs of a few days. `test_journey` has a whole month."""
 
 from datetime import UTC, date, datetime
 
@@ -6,19 +6,18 @@ import pytest
 
 from lce import queries
 from lce.calculation.day import calculate_day
-from lce.formats.normal_grid import read_supplied_grid
-from lce.formats.open_writer import grid_files, schedule_files
-from lce.models import Advice, DayResult, PricingFile, Run
-from lce.operations import months, patterns
-from market.errors import Forbidden, Refusal
-from market.models import Job, Notice
-from market.queries import duties_of
-from tests.database import breaches, guards_off
+from lce.formats.open_writer import schedule_files
+from lce.models import DayResult, PricingFile
+from lce.operations import months
+from market.errors import Refusal
+from market.models import Job
+from tests.database import breaches
 from tests.lce import cases, support
 from tests.lce.cases import PERIOD_TOTAL, TWINNED_TOTAL, day_files
+from tests.lce.support import calculated
 from tests.plan.support import put_plan_in_force
 
-JULY, APRIL, NOW = date(2025, 7, 1), date(2025, 4, 1), datetime(2025, 8, 4, tzinfo=UTC)
+JULY, NOW = date(2025, 7, 1), datetime(2025, 8, 4, tzinfo=UTC)
 
 
 class Desk:
@@ -32,74 +31,13 @@ class Desk:
     def run(self, month=JULY):
         return support.run_month(self.manager, NOW, month)
 
-    def advise(self, run, now=NOW, **more):
-        return months.advise(actor=self.manager, now=now, run=run, **more)
-
-    def duties(self):
-        return {duty.title: duty for duty in duties_of(self.manager, now=NOW)}
+    def advise(self, run):
+        return months.advise(actor=self.manager, now=NOW, run=run)
 
 
 @pytest.fixture
 def desk(people):
     return Desk(people.ftr_manager)
-
-
-def calculated(run):
-    return sorted(str(result.trading_date) for result in run.days.filter(calculated_for=run))
-
-
-def test_a_month_is_advised_corrected_and_advised_again(desk, people):
-    """April has a day of 50 periods."""
-    assert desk.upload(support.month_files(APRIL)).state == "succeeded"
-    duty = desk.duties()["Advise the loss and constraint excess for Apr 2025"]
-    assert duty.due_at.isoformat() == "2025-05-09T04:00:00+00:00"
-    run = desk.run(APRIL)
-    assert (run.total_cents, run.hvdc_cents, run.gaps) == (1442 * PERIOD_TOTAL * 100, 1442 * 38_000, [])
-    assert len({file.stored.sha256 for file in run.inputs.all()}) == len(support.month_files(APRIL))
-    assert queries.advised_cents(month=APRIL) is None
-
-    with pytest.raises(Forbidden):
-        months.advise(actor=people.clearing_manager, now=NOW, run=run)
-    with pytest.raises(Refusal, match="Apr 2025 has not ended"):
-        desk.advise(run, now=datetime(2025, 4, 30, 11, 59, tzinfo=UTC))
-    desk.advise(run)
-    assert queries.advised_cents(month=APRIL) == 191_497_600
-    # The HVDC's $380, and (98.2 MW × $80 − 100 MW × $60) ÷ 2 on the line.
-    assert queries.total_cents(month=APRIL) == 1442 * (380 + 928) * 100
-    assert Notice.objects.filter(organisation=people.clearing_manager.organisation, title__contains="$1,914,976.00")
-    assert duty.title not in desk.duties()
-    with pytest.raises(Refusal, match="already been advised"):
-        desk.advise(run)
-
-    draft = desk.run(APRIL)
-    assert (calculated(draft), draft.total_cents) == ([], run.total_cents)
-    desk.upload(schedule_files(cases.sample_day(date(2025, 4, 9), twinned=[5])))
-    with pytest.raises(Refusal, match="pricing files have changed"):
-        desk.advise(draft, reason="Corrected")
-    corrected = desk.run(APRIL)
-    assert calculated(corrected) == ["2025-04-09"]
-    with pytest.raises(Refusal, match="Say why"):
-        desk.advise(corrected)
-    desk.advise(corrected, reason="A second circuit was in service.")
-    assert queries.advised_cents(month=APRIL) == (1441 * PERIOD_TOTAL + TWINNED_TOTAL) * 100
-
-    put_plan_in_force(lce={"basis": "all"})
-    desk.advise(desk.run(APRIL), reason="The plan retains all of it.")
-    assert queries.advised_cents(month=APRIL) == 1442 * (380 + 928) * 100
-
-    supplied = read_supplied_grid(support.sources(grid_files(cases.sample_grid())))
-    patterns.supply_normal_grid(actor=people.system_operator, now=NOW, month=APRIL, reason="New", supplied=supplied)
-    with pytest.raises(Refusal, match="out of date for Apr 2025"):
-        desk.advise(desk.run(APRIL), reason="Again")
-
-    assert breaches() == []
-    with guards_off():
-        Run.objects.filter(pk=run.pk).update(hvdc_cents=1)
-        Advice.objects.filter(run=corrected).update(amount_cents=1)
-    assert breaches() == [
-        "LCE for Apr 2025, run 1 is not the sum of its trading periods.",
-        "The LCE advice for Apr 2025 is not the amount of its run.",
-    ]
 
 
 def test_a_month_with_gaps_cannot_be_advised_and_says_which(desk):

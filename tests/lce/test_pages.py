@@ -1,34 +1,24 @@
-"""The journeys of the system operator, the FTR manager and the public."""
-
-import csv
-import json
-from datetime import date
+"""Normal grids and patterns, through their pages."""
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from lce.formats.open_writer import grid_files
-from lce.models import PatternSet, Run
+from lce.models import PatternSet
 from market.calendar import month_start, trading_date
 from market.queries import duties_of
-from market.tables import zip_bytes
 from plan.terms import Terms
-from tests.lce import cases, support
-from tests.people import api_of, client_of
+from tests.lce import cases
+from tests.lce.support import post
+from tests.people import client_of
 from tests.plan.support import put_plan_in_force
-
-FEBRUARY = date(2025, 2, 1)
 
 
 def put_hubs_in_force(*codes):
     terms = Terms().model_dump(mode="json")
     hubs, nodes = [hub for hub in terms["hubs"] if hub["code"] in codes], terms["hub_nodes"]
     put_plan_in_force(hubs=hubs, hub_nodes=[row for row in nodes if row["hub"] in codes])
-
-
-def post(client, path, **data):
-    return client.post(path, data, follow=True).content.decode()
 
 
 def supply(people, grid, month="2025-02"):
@@ -100,50 +90,3 @@ def test_faulty_patterns_are_refused(people, content, words):
     file = SimpleUploadedFile("p.csv", content)
     assert words in post(client_of(people.ftr_manager), "/admin/lce/patterns/new/", month="2025-02", file=file)
     assert not PatternSet.objects.exists()
-
-
-def test_a_month_from_upload_to_the_public_and_back_through_the_command(people, command):
-    manager, public, api = client_of(people.ftr_manager), client_of(None), api_of(None)
-    assert "No injection patterns are adopted" in post(manager, "/admin/lce/2025-02/run/")
-    file = SimpleUploadedFile("p.csv", b"pattern,BEN2201,wkm\n<b>north,80,-80\nsouth,-80,80\n")
-    assert "inject nothing at these hubs" in post(manager, "/admin/lce/patterns/new/", month="2025-02", file=file)
-    patterns = PatternSet.objects.get()
-    post(manager, f"/admin/lce/patterns/{patterns.pk}/adopt/", month="2025-02")
-    files = SimpleUploadedFile("february.zip", zip_bytes(support.month_files(FEBRUARY)))
-    assert "1 Feb 2025 to 28 Feb 2025: 5 added" in post(manager, "/admin/lce/files/new/", files=files)
-    assert "february.zip/branches.csv" in manager.get("/admin/lce/files/").content.decode()
-    assert "Overdue" in manager.get("/admin/lce/").content.decode()
-    assert "Schedule 14.6 gives $1,784,832.00" in post(manager, "/admin/lce/2025-02/run/")  # 1,344 × $1,328
-
-    run = Run.objects.get()
-    page = run.get_absolute_url()
-    period = f"{page}2025-02-10/7/"
-    paths = [page, f"{page}periods.csv", f"{page}inputs/", f"{page}2025-02-10/", period, f"{period}lines/2/"]
-    assert {client_of(user).get(path).status_code for path in paths for user in (None, people.trader)} == {404}
-    assert "advised to retain $1,784,832.00" in post(manager, f"/admin/lce/runs/{run.pk}/advise/")
-    assert {public.get(path).status_code for path in ["/lce/", *paths]} == {200}
-    absent = [f"{page}2025-03-01/", f"{page}2025-02-10/49/", f"{period}lines/3/", f"{period}constraints/0/"]
-    assert {public.get(path).status_code for path in absent} == {404}
-
-    assert [(row["month"], row["amount"]) for row in api.get("/api/v1/lce/").json()["results"]] == [
-        ("2025-02", "1784832.00")
-    ]
-    assert api.get(f"/api/v1{page}").json()["on_time"] is False
-    assert api.get(f"/api/v1{period}").json()["total"] == "1328.00"
-    line = api.get(f"/api/v1{period}lines/2/").json()
-    assert (line["assigned_mw"], line["line_amount"], line["loss_amount"]) == ("80.0", "800.0", "48.0")
-    assert [float(block["amount"]) for block in line["loss_blocks"]] == [48, 0]
-    constraint = public.get(f"{period}constraints/1/").content.decode()
-    assert all(words in constraint for words in ("Stability on 10 Feb 2025, period 7", "&lt;b&gt;north", cases.NORTH))
-    rows = csv.DictReader(public.get(f"{page}constraints.csv").getvalue().decode().splitlines())
-    assert [row["amount"] for row in rows] == ["100.0"] * 1344
-
-    command.write(
-        {str(file).split("/")[1]: public.get(f"{page}inputs/{file.pk}/").content for file in run.inputs.all()}
-    )
-    command.patterns.write_bytes(public.get(f"{patterns.get_absolute_url()}patterns.csv").content)
-    command.periods()
-    assert (command.out / "periods.csv").read_bytes() == public.get(f"{page}periods.csv").getvalue()
-    assert json.loads((command.out / "summary.json").read_text())["total"] == 1_784_832
-    for model in ("run", "advice", "patternset", "normalgrid"):
-        assert manager.get(f"/admin/records/lce/{model}/").status_code == 200

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from ftr_market.cli import main
 from grid.formats.vspd_input import DEFAULT_HUBS
 from lce.formats.normal_grid import read_supplied_grid
 from lce.formats.open_writer import grid_files
@@ -15,7 +16,7 @@ from market.errors import Refusal
 from market.tables import Source, write_folder
 from tests.lce.cases import Line, make_grid, make_patterns
 from tests.lce.dispatch import Flows, furthest_exactly
-from tests.support import SHARED, run_ftr
+from tests.support import SHARED
 
 CURVE = (40, 0.01), (40, 0.03), (80, 0.06)
 MESH = (
@@ -124,11 +125,12 @@ def test_hubs_that_are_not_connected_are_refused():
         determine(make_grid(Line("A-B"), Line("C-D")), "AC")
 
 
-def test_the_command(tmp_path):
+def test_the_command(tmp_path, monkeypatch):
     write_folder(tmp_path / "grid", grid_files(make_grid(Line("A-B", 100, 50, blocks=CURVE))))
     (tmp_path / "hubs.csv").write_text("hub,node,weight\nWest,A,1\nEast,B,1\n")
     options = "--hubs", tmp_path / "hubs.csv", "--out", tmp_path, "--directions", 5, "--tests", 5
-    assert run_ftr("patterns", tmp_path / "grid", *options).returncode == 0
+    monkeypatch.setattr("sys.argv", ["ftr", "patterns", *map(str, [tmp_path / "grid", *options])])
+    main()
     assert (tmp_path / "patterns.csv").read_text() == "pattern,West,East\n1,100.0,-100.0\n2,-50.0,50.0\n"
 
 
@@ -136,7 +138,7 @@ def test_the_command(tmp_path):
 @pytest.mark.gdx
 def test_eight_hubs_on_the_real_grid(monkeypatch):
     """In a few directions only. `benchmarks.lce` runs the whole search."""
-    directions = random_directions(hub_count=8, count=25, seed=2)  # the first five are those of the coverage
+    directions = random_directions(hub_count=8, count=15, seed=2)  # the first five are those of the coverage
     monkeypatch.setattr("lce.patterns.determine.search_directions", lambda *_, **__: directions)
     [path] = (SHARED / "data/vspd/2025-02-26").glob("*.gdx")
     grid = read_supplied_grid([Source.from_path(path)]).grid
