@@ -4,7 +4,7 @@ from datetime import datetime
 
 from auctions.models import Auction
 from auctions.operations.calendar import calendar_changes, follow_calendar
-from auctions.operations.clearing import CLOSING_GRACE, close_bidding, open_bidding
+from auctions.operations.clearing import close_bidding, may_have_bids_queued, open_bidding
 from auctions.operations.publishing import release_if_due
 from market.hooks import on_the_clock
 from plan.queries import current_suspension
@@ -21,8 +21,9 @@ def open_and_close(now: datetime) -> None:
     if current_suspension(now):
         return
     ready = Auction.objects.filter(state__in=Auction.SEALED, offer__isnull=False).order_by("closes_at")
-    for auction in ready.filter(closes_at__lte=now - CLOSING_GRACE):
-        close_bidding(actor=None, now=now, auction=auction)
+    for auction in ready.filter(closes_at__lte=now):
+        if not may_have_bids_queued(auction, now):
+            close_bidding(actor=None, now=now, auction=auction)
     for auction in ready.filter(state=Auction.State.SCHEDULED, opens_at__lte=now, closes_at__gt=now):
         open_bidding(actor=None, now=now, auction=auction)
 

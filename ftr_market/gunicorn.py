@@ -4,5 +4,6 @@ from ftr_market import environment
 
 bind = environment.text("FTR_BIND", "0.0.0.0:8000")
 workers = environment.number("FTR_WEB_WORKERS", 2)
-threads = 8  # a request that waits for the market lock must not hold up the public's reading
+threads = 250  # they only wait: ftr_market.reception has the few that do the work
 timeout = 120
+control_socket_disable = True  # nothing uses it, and two servers of one user would share its path

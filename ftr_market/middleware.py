@@ -92,6 +92,8 @@ def limit_size(get_response: Handler) -> Handler:
             is_staff = request.path.startswith("/api/v1/admin/") or request.user.is_staff
             if float(length) > (limit := STAFF_BODY_BYTES if is_staff else BODY_BYTES):
                 return failure(request, 413, f"The limit on one request is {limit // MEGABYTE:,} MB.")
+        if not length and "Transfer-Encoding" in request.headers:  # Django would take the body to be empty
+            return failure(request, 400, "Send the body with a Content-Length, and not in chunks.")
         if "\0" in request.path:
             return failure(request, 404, "There is no such page.")
         return get_response(request)

@@ -8,8 +8,11 @@ from ftr_market.startup import refuse_unsafe_start
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ftr_market.settings")
 refuse_unsafe_start()
-application = get_wsgi_application()
+django_application = get_wsgi_application()
 
-from market.jobs.dispatching import start_clock  # noqa: E402  # it needs Django set up
+# These need Django set up.
+from ftr_market.reception import with_reception  # noqa: E402
+from market.jobs.dispatching import start_clock  # noqa: E402
 
+application = with_reception(django_application)
 start_clock()

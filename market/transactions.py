@@ -139,6 +139,19 @@ def take_market_lock() -> None:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [MARKET_LOCK])
 
 
+def is_market_busy() -> bool:
+    """Whether anyone else holds the market lock or waits for it. SQLite cannot tell."""
+    if connection.vendor != "postgresql":
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT 1 FROM pg_locks JOIN pg_database ON pg_database.oid = database "
+            "WHERE datname = current_database() AND locktype = 'advisory' AND objid = %s AND pid <> pg_backend_pid()",
+            [MARKET_LOCK],
+        )
+        return cursor.fetchone() is not None
+
+
 def _require(actor: object, roles: tuple[Role, ...]) -> None:
     held = actor.roles if isinstance(actor, User) else {Role.PUBLIC, Role.SYSTEM}
     if held.isdisjoint(roles):

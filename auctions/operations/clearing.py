@@ -28,12 +28,19 @@ from market.money import Cents, cost_cents
 from market.notices import notify
 from market.products import Product
 from market.roles import Role
-from market.transactions import operation
+from market.transactions import is_market_busy, operation
 from plan.queries import require_allocation_open
 
 State = Auction.State
-# A bid that arrived in time may still be waiting its turn for the market's lock, so the clock waits this long.
-CLOSING_GRACE = timedelta(seconds=30)
+CLOSING_GRACE, LONGEST_CLOSING_GRACE = timedelta(seconds=30), timedelta(minutes=10)
+
+
+def may_have_bids_queued(auction: Auction, now: datetime) -> bool:
+    """A bid that arrived in time may still be waiting its turn, so the book stays open until the queue has emptied."""
+    waited = now - auction.closes_at
+    return auction.state in Auction.SEALED and (
+        waited < CLOSING_GRACE or (waited < LONGEST_CLOSING_GRACE and is_market_busy())
+    )
 
 
 @operation(Role.SYSTEM)
@@ -76,6 +83,8 @@ def start_clearing(*, actor: User, now: datetime, auction: Auction, solver: str 
     require_allocation_open(now)
     if not auction.awaits_clearing(now):
         raise Refusal("An auction can be cleared only after it has been open for bids, and has closed.")
+    if may_have_bids_queued(auction, now):
+        raise Refusal("Bids that arrived just before the close may still be being stored. Try again in half a minute.")
     require_idle(auction)
     close_bidding(actor=actor, now=now, auction=auction)
     title, url = f"Clear {auction}", reverse("auction-results", args=[auction.pk])

@@ -9,7 +9,6 @@ from django import forms
 from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils import timezone
 
 from auctions.formats.bids import TEMPLATE, Sheet, read_bids, read_rows
 from auctions.formats.periods import find_period
@@ -73,7 +72,7 @@ class BidAction(BidPart, ActionPage):
 
     def perform(self, **data: Any) -> Done:
         # A bid is as old as its last byte, so that a slow upload cannot start before the close and finish after it.
-        self.now = timezone.now()
+        self.now = self.received_at()
         return self.done(self.operate(sheet=self.sheet(data), replace=data["replace"]))
 
     def done(self, receipt: Submission) -> Done:
@@ -229,5 +228,5 @@ class WithdrawBids(BidAction):
         return iter(()) if self.object.takes_bids(self.now) else super().alerts()
 
     def perform(self, **data: Any) -> Done:
-        self.now = timezone.now()
+        self.now = self.received_at()
         return self.done(self.operate(**data))

@@ -137,6 +137,7 @@ class LodgeBids(AuctionAction):
         return bool(self.object.takes_bids(self.now))
 
     def perform(self, **data: Any) -> Done:
+        self.now = self.received_at()
         known = {spelling: each.pk for each in participants() for spelling in (each.name, each.code)}
         sheets = read_lodged_bids(
             data["file"], periods=self.object.periods, terms=self.object.terms, participants=known

@@ -21,6 +21,8 @@ from market.models import User, roles_of
 from market.roles import Role
 from market.web.charts import Chart
 
+RECEIVED_AT = "ftr.received_at"  # a key of the WSGI environment, which no header can set
+
 
 @dataclass(frozen=True)
 class Button:
@@ -122,6 +124,10 @@ class Page(View):
         if self.user is None:
             raise PermissionDenied
         return self.user
+
+    def received_at(self) -> datetime:
+        """When the request's last byte arrived, however long it then queued. Ask once its body has been read."""
+        return self.request.META.get(RECEIVED_AT) or timezone.now()
 
     def make_query_form(self, data: Any) -> forms.Form | None:
         """Override it to fill in choices."""

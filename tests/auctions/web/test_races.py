@@ -29,7 +29,8 @@ def test_a_bid_at_the_instant_of_close_is_either_cleared_or_refused(people, auct
         return lambda: bid(user, fresh(auction), order(auction), now=last_moment)
 
     def close():
-        return clearing.start_clearing(actor=people.ftr_manager, now=auction.closes_at, auction=fresh(auction))
+        now = auction.closes_at + clearing.LONGEST_CLOSING_GRACE  # when it no longer waits for the queue
+        return clearing.start_clearing(actor=people.ftr_manager, now=now, auction=fresh(auction))
 
     first, _, second = race(place(people.trader), close, place(people.other_trader))
     accepted = sum(not isinstance(outcome, Refusal) for outcome in (first, second))

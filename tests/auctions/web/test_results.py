@@ -38,6 +38,8 @@ def test_from_the_close_to_the_register(people, contested, clock):
     auction, first, second = contested, client_of(people.ftr_manager), client_of(people.second_ftr_manager)
     assert "only after it has been open" in first.post(url("clear-auction", auction)).text
     clock.move_to(auction.closes_at, tick=False)
+    assert "may still be being stored" in first.post(url("clear-auction", auction)).text
+    clock.shift(clearing.CLOSING_GRACE)
     assert "the result is verified" in first.post(url("clear-auction", auction), follow=True).text
     assert get(None, "auction-prices", auction)["results"] == []
     assert get(people.trader, "own-bids", auction)["results"][0]["outcome"] == "standing"
@@ -149,7 +151,7 @@ def test_a_cancelled_clearing_stores_nothing_and_can_be_run_again(people, contes
         cancel_job(actor=people.ftr_manager, now=NOW, job=Job.objects.get(state="running"))
         return []
 
-    staff = {"actor": people.ftr_manager, "now": contested.closes_at, "auction": contested}
+    staff = {"actor": people.ftr_manager, "now": contested.closes_at + clearing.CLOSING_GRACE, "auction": contested}
     with monkeypatch.context() as patch:
         patch.setattr("auctions.clearing.clear.find_faults", cancel_at_the_end)
         clearing.start_clearing(**staff)

@@ -65,8 +65,8 @@ def test_sealed_bids_reach_only_those_who_may_see_them(people, contested, clock,
         return found
 
     assert readers("viewer", "ftr_manager", "authority") == {"viewer"}
-    clock.move_to(auction.closes_at, tick=False)
-    clearing.start_clearing(actor=people.ftr_manager, now=auction.closes_at, auction=auction)
+    clock.move_to(now := auction.closes_at + clearing.CLOSING_GRACE, tick=False)
+    clearing.start_clearing(actor=people.ftr_manager, now=now, auction=auction)
     publishing.publish_results(actor=people.second_ftr_manager, now=auction.closes_at, auction=auction)
     assert readers("public", "other_trader", "clearing_manager", "authority") == {"authority"}
     staff_copy = [Source("case.zip", client_of(people.ftr_manager).get(url("download-case", auction)).content)]
@@ -83,7 +83,8 @@ def test_sealed_bids_reach_only_those_who_may_see_them(people, contested, clock,
 
 def test_a_solver_failure_stores_no_result_and_quotes_no_bid(people, contested, monkeypatch):
     monkeypatch.setattr("auctions.clearing.clear.find_faults", lambda *_, **__: ["bid 3 won at 1.37"])
-    job = clearing.start_clearing(actor=people.ftr_manager, now=contested.closes_at, auction=contested)
+    now = contested.closes_at + clearing.CLOSING_GRACE
+    job = clearing.start_clearing(actor=people.ftr_manager, now=now, auction=contested)
     job.refresh_from_db()
     contested.refresh_from_db()
     assert (job.state, contested.state, contested.clearing) == ("refused", "closed", None)
