@@ -1,5 +1,6 @@
-"""A backup is one zip: the database in its own native form, and every stored file."""
+"""A backup is one zip: the database in its own native form, every stored file, and a manifest of their hashes."""
 
+import hashlib
 import os
 import sqlite3
 import subprocess
@@ -11,60 +12,110 @@ from pathlib import Path
 
 from django.core.files.base import File
 from django.core.files.storage import default_storage
-from django.db import connection
+from django.db import connection, transaction
+from django.db.migrations.loader import MigrationLoader
+from pydantic import BaseModel
 
 from market.errors import Refusal
 from market.files import read_file
 from market.models import AuditEntry, StoredFile
 
-FILES = "files/"
+MANIFEST, DATABASE, FILES = "ftr-market.json", "database", "files/"
 
 
-def write_backup(path: Path) -> None:
-    """Safe while the market runs: the database is copied at one instant, and files are only ever added."""
+class Manifest(BaseModel):
+    database: str
+    migrations: set[tuple[str, str]]
+    sha256: dict[str, str]
+
+
+def write_backup(path: Path) -> list[str]:
+    """Safe while the market runs: the database is copied at one instant, and files are only ever added.
+
+    Returns what is wrong with any stored file that it had to leave out: the rest of a market is still worth keeping.
+    """
     if path.exists():
         raise Refusal(f"{path} already exists.")
+    if not path.parent.is_dir():
+        raise Refusal(f"There is no folder {path.parent}.")
+    if not _holds_market():
+        raise Refusal("This database holds no market. Check DATABASE_URL and FTR_DATA_DIR.")
+    faults, migrations = [], set(MigrationLoader(connection).applied_migrations)
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-        dump, partial = Path(scratch, _dump_name()), Path(scratch, "backup.zip")
-        if connection.vendor == "postgresql":
-            _run("pg_dump", "--format=custom", "--compress=0", f"--file={dump}")
-        else:
-            connection.ensure_connection()
-            with closing(sqlite3.connect(dump)) as copy:
-                connection.connection.backup(copy)
+        dump, partial = Path(scratch, DATABASE), Path(scratch, "backup.zip")
+        _dump_database(dump)
         partial.touch(mode=0o600)
-        with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-            archive.write(dump, dump.name)
-            for name, stored in {stored.path: stored for stored in StoredFile.objects.all()}.items():
-                archive.writestr(FILES + name, read_file(stored).data)
+        with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive, dump.open("rb") as file:
+            archive.write(dump, DATABASE)
+            hashes = {DATABASE: hashlib.file_digest(file, "sha256").hexdigest()}
+            for name, stored in {FILES + stored.path: stored for stored in StoredFile.objects.all()}.items():
+                try:
+                    archive.writestr(name, read_file(stored).data)
+                    hashes[name] = stored.sha256
+                except Refusal as refusal:
+                    faults.append(str(refusal))
+            manifest = Manifest(database=connection.display_name, migrations=migrations, sha256=hashes)
+            archive.writestr(MANIFEST, manifest.model_dump_json())
+        with partial.open("rb+") as file:
+            os.fsync(file)
         partial.rename(path)
+    return faults
 
 
 def read_backup(path: Path) -> None:
-    """The files go first and the database last, in one transaction, so a restore that fails can be run again."""
-    if AuditEntry._meta.db_table in connection.introspection.table_names() and AuditEntry.objects.exists():
+    """All of it is checked first. The database goes last, in one transaction, so a failed restore can be run again."""
+    if _holds_market():
         raise Refusal("This database already holds a market. Restore into an empty one.")
-    try:
-        with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
-            if _dump_name() not in archive.namelist():
-                raise Refusal(f"{path} is not a backup of a market on {connection.display_name}.")
-            dump = archive.extract(_dump_name(), scratch)
-            for member in archive.namelist():
-                if member.startswith(FILES):
-                    default_storage.delete(name := member.removeprefix(FILES))
-                    with archive.open(member) as content:
-                        default_storage.save(name, File(content))
-            if connection.vendor == "postgresql":
-                _run("pg_restore", "--clean", "--if-exists", "--single-transaction", "--no-owner", "--no-acl", dump)
-            else:
-                with closing(sqlite3.connect(dump)) as copy:
-                    copy.backup(connection.connection)
-    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-        raise Refusal(f"{path} is damaged, or is not a backup: {error}") from error
+    manifest = _checked_manifest(path)
+    with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
+        for member in manifest.sha256.keys() - {DATABASE}:
+            default_storage.delete(name := member.removeprefix(FILES))
+            with archive.open(member) as content:
+                default_storage.save(name, File(content))
+        _load_database(Path(archive.extract(DATABASE, scratch)))
 
 
-def _dump_name() -> str:
-    return f"database.{connection.vendor}"
+def _holds_market() -> bool:
+    return AuditEntry._meta.db_table in connection.introspection.table_names() and AuditEntry.objects.exists()
+
+
+def _checked_manifest(path: Path) -> Manifest:
+    with path.open("rb") as file:
+        try:
+            archive = zipfile.ZipFile(file)
+            manifest = Manifest.model_validate_json(archive.read(MANIFEST))
+            for member in {DATABASE, *manifest.sha256}:
+                sha256 = hashlib.file_digest(archive.open(member), "sha256").hexdigest()  # type: ignore[arg-type]
+                is_in_place = member in (DATABASE, FILES + StoredFile(sha256=sha256).path)
+                if sha256 != manifest.sha256[member] or not is_in_place:
+                    raise ValueError
+        except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError) as error:
+            raise Refusal(f"{path} is damaged, or was not written by `ftr backup`. Nothing was restored.") from error
+    if manifest.database != connection.display_name:
+        raise Refusal(f"{path} is of a market on {manifest.database}, and this database is {connection.display_name}.")
+    if not manifest.migrations <= MigrationLoader(None).disk_migrations.keys():
+        raise Refusal(f"{path} was written by a later release. Install that release, and restore it with that.")
+    return manifest
+
+
+def _dump_database(dump: Path) -> None:
+    if connection.vendor == "postgresql":
+        _run("pg_dump", "--format=custom", "--compress=0", f"--file={dump}")
+    else:
+        with closing(sqlite3.connect(dump)) as copy:
+            connection.connection.backup(copy)
+
+
+def _load_database(dump: Path) -> None:
+    if connection.vendor == "postgresql":
+        # They are empty, but may be of a later release than the dump, which would not know to drop them all.
+        with transaction.atomic(), connection.cursor() as cursor:
+            for table in {*connection.introspection.django_table_names(), "django_migrations"}:
+                cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)} CASCADE")
+        _run("pg_restore", "--clean", "--if-exists", "--single-transaction", "--no-owner", "--no-acl", str(dump))
+    else:
+        with closing(sqlite3.connect(dump)) as copy:
+            copy.backup(connection.connection)
 
 
 def _run(program: str, *arguments: str) -> None:

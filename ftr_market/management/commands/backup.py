@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from ftr_market.backups import write_backup
 
@@ -13,5 +13,6 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        write_backup(options["file"])
+        if faults := write_backup(options["file"]):
+            raise CommandError("\n".join([f"Wrote {options['file']}, but without some files.", *faults]))
         self.stdout.write(f"Wrote {options['file']}.")
