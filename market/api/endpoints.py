@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 
 from market.api.errors import explain
 from market.api.paging import one_page, read_paging
-from market.api.requests import read_body
+from market.api.requests import check_query, read_body
 from market.errors import Forbidden
 from market.models import ApiToken
 from market.operations.tokens import READ
@@ -48,6 +48,7 @@ class Endpoint(APIView):
         if isinstance(request.auth, ApiToken) and self.scope() not in request.auth.scopes:
             raise Forbidden(f"This needs a token with the scope {self.scope()}.")
         page.find_record()
+        check_query(request._request, self.route.page)
         if page.bound_query and not page.query_is_valid:
             raise InvalidForm(page.bound_query)
 

@@ -1,4 +1,4 @@
-"""From a form to the JSON schema of its request, and from a JSON body back to the form's data."""
+"""From a form to the JSON schema of its request, and from a request back to the form's data."""
 
 import json
 from typing import Any
@@ -10,6 +10,8 @@ from jsonschema import Draft202012Validator
 from rest_framework.exceptions import UnsupportedMediaType
 
 from market.api.errors import InvalidRequest
+from market.api.paging import PagingForm
+from market.web import ListPage, Page
 from market.web.columns import DECIMAL, Schema
 from market.web.fields import UploadsField
 
@@ -77,6 +79,25 @@ def _object(fields: dict[str, forms.Field]) -> Schema:
     return {"type": "object", "properties": properties, "additionalProperties": False} | _given(
         required=required or None
     )
+
+
+def query_fields(page: type[Page]) -> dict[str, forms.Field]:
+    fields = dict(page.query_form.base_fields) if page.query_form else {}
+    return fields | page.list_fields() | PagingForm.base_fields if issubclass(page, ListPage) else fields
+
+
+def check_query(request: HttpRequest, page: type[Page]) -> None:
+    """A page passes over what it does not know. A program would take the unfiltered rows for its answer."""
+    fields, faults = query_fields(page) if request.GET else {}, []
+    for name, values in request.GET.lists():
+        if name not in fields:
+            faults.append((name, f"There is no such parameter. This endpoint has: {', '.join(fields) or 'none'}."))
+        elif len(values) > 1 and not getattr(fields[name].widget, "allow_multiple_selected", False):
+            faults.append((name, "Give it only once."))
+        elif isinstance(fields[name], forms.BooleanField) and values[0].lower() not in ("true", "false"):
+            faults.append((name, "Give true or false."))
+    if faults:
+        raise InvalidRequest(*faults)
 
 
 def read_body(request: HttpRequest, form_class: type[forms.Form]) -> MultiValueDict[str, Any]:

@@ -4,9 +4,8 @@ from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
 
-from market.api.errors import ERROR_SCHEMA
-from market.api.paging import PagingForm
-from market.api.requests import body_schemas, field_schema
+from market.api.errors import CODES, ERROR_SCHEMA
+from market.api.requests import body_schemas, field_schema, query_fields
 from market.roles import Role
 from market.web import ActionPage, DetailPage, DownloadPage, ListPage, Page
 from market.web.actions import FormPage
@@ -44,7 +43,6 @@ class PageSchema(AutoSchema):
         page, is_public = route.page, Role.PUBLIC in route.page.roles
         who = "anyone" if is_public else ", ".join(role.label for role in page.roles if role is not Role.SYSTEM)
         errors = READ_ERRORS | (WRITE_ERRORS if method == "POST" else {})
-        error = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
         operation: Schema = {
             "operationId": page.route_name.replace("-", "_"),
             "summary": page.title,
@@ -53,7 +51,7 @@ class PageSchema(AutoSchema):
             "security": [{"token": []}, {}] if is_public else [{"token": []}],
             "parameters": _parameters(route),
             "responses": {"200": {"description": page.title, "content": _answer(page)}}
-            | {str(status): {"description": text, "content": error} for status, text in errors.items()},
+            | {str(status): {"$ref": f"#/components/responses/{CODES[status]}"} for status in errors},
         }
         if issubclass(page, FormPage):
             bodies = body_schemas(page.form_class)
@@ -66,21 +64,23 @@ class PageSchema(AutoSchema):
 
 def add_components(result: Schema, **_: Any) -> Schema:
     token = {"type": "http", "scheme": "bearer", "description": "Issue one under Your account, API tokens."}
-    return result | {"components": {"schemas": {"Error": ERROR_SCHEMA}, "securitySchemes": {"token": token}}}
+    error = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
+    responses = {
+        CODES[status]: {"description": text, "content": error} for status, text in (READ_ERRORS | WRITE_ERRORS).items()
+    }
+    components = {"schemas": {"Error": ERROR_SCHEMA}, "responses": responses, "securitySchemes": {"token": token}}
+    return result | {"components": components}
 
 
 def _parameters(route: Route) -> list[Schema]:
     page = route.page
-    fields = dict(page.query_form.base_fields) if page.query_form else {}
-    if issubclass(page, ListPage):
-        fields |= page.list_fields() | PagingForm.base_fields
     in_path = [
         {"name": name, "in": "path", "required": True, "schema": PATH_TYPES.get(converter, {"type": "string"})}
         for name, converter in route.converters.items()
     ]
     in_query = [
         {"name": name, "in": "query", "required": field.required, "schema": field_schema(field)}
-        for name, field in fields.items()
+        for name, field in query_fields(page).items()
     ]
     return [*in_path, *in_query, *([IDEMPOTENCY_KEY] if issubclass(page, ActionPage) else [])]
 

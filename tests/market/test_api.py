@@ -59,6 +59,11 @@ def test_every_error_has_one_shape_and_points_at_its_field(people, body, status,
     assert response.json()["problems"][0]["field"] == field
 
 
+@pytest.mark.parametrize(("query", "field"), [("knd=participant", "knd"), ("limit=1&limit=2", "limit")])
+def test_a_misspelt_or_repeated_parameter_is_refused(people, query, field):
+    assert api_of(people.ftr_manager).get(f"{LIST}?{query}").json()["problems"][0]["field"] == field
+
+
 def test_a_token_is_scoped_expires_is_revoked_and_is_stored_only_as_a_hash(people):
     answer, reader = issue(api_of(people.ftr_manager), scopes=["read"])
     assert answer["secret"] not in str(list(ApiToken.objects.values()))
