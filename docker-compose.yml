@@ -57,6 +57,8 @@ services:
 
   postgres:
     image: postgres:15
+    # A machine that vanishes while it holds the market lock is noticed in half a minute, and not in two hours.
+    command: [postgres, -c, tcp_keepalives_idle=15, -c, tcp_keepalives_interval=5, -c, tcp_keepalives_count=3]
     restart: unless-stopped
     environment:
       POSTGRES_USER: ftr

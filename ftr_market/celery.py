@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from celery import Celery
-from celery.signals import beat_init, celeryd_init
+from celery.signals import beat_init, celeryd_init, setup_logging
 from django.conf import settings
 
 from ftr_market.startup import refuse_unsafe_start
@@ -19,10 +19,9 @@ app.add_defaults(
         "broker_connection_retry_on_startup": True,
         "broker_connection_max_retries": None,
         # A request must not wait long on a broker that is down: the job's row is safe, and is sent again later.
-        "broker_transport_options": {"max_retries": 0, "socket_connect_timeout": 2},
+        "broker_transport_options": {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5},
         "task_ignore_result": True,
         "worker_prefetch_multiplier": 1,
-        "worker_hijack_root_logger": False,
         "beat_schedule": {
             "tick": {
                 "task": "market.tasks.tick",
@@ -33,6 +32,11 @@ app.add_defaults(
         "beat_scheduler": "celery.beat:Scheduler",  # one entry, with nothing to remember between starts
     }
 )
+
+
+@setup_logging.connect
+def _keep_djangos_logging(**_: Any) -> None:
+    """Celery sets up its own handlers, which do not write JSON, unless something takes this signal."""
 
 
 @celeryd_init.connect
