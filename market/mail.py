@@ -22,7 +22,7 @@ def email_notices() -> None:
             users = users.filter(organisation__status=Organisation.Status.APPROVED)
         link = settings.SITE_URL + (notice.url or reverse("notices"))
         try:
-            _send(notice.title, [notice.title, notice.body, link], bcc=[user.email for user in users])
+            _send(notice.title, [notice.title, notice.body, link], bcc=list(users.values_list("email", flat=True)))
         except Exception:
             claim.update(awaits_email=True)
             raise

@@ -32,6 +32,7 @@ LOGINS = (
 SEED = 1
 MONTHS_BACK = 4
 PLAN = {
+    "offerings": [{"series": "MON", "first_month": 1, "last_month": 3}],
     "bipole": {"policy": "C"},
     "auction_rules": {"release_rule": "published", "release_delay_days": 60},
 }
@@ -68,7 +69,7 @@ def _schedule_past(stage: Stage, *, now: datetime) -> None:
     incidents.schedule_bipole_outage(stage, troubled)
     incidents.schedule_suspension(stage, troubled)
     default.schedule_default(stage, troubled, business_days=5)
-    stage.at(business_day(stage, unsettled, 7, 14), incidents.correct_prices, month=troubled)
+    stage.at(business_day(stage, unsettled, 7, 14), incidents.correct_prices, month=troubled, is_lce_revised=False)
     incidents.schedule_link_failure(stage, scaled, day_count=4)
     incidents.schedule_arrears(stage, scaled, code="RURU", share=0.6, business_days=2)
     stage.at(business_day(stage, unsettled, 3, 15), dealing.assign, multiple=1.1, is_withdrawn=True)

@@ -49,13 +49,15 @@ def schedule(stage: Stage, *, now: datetime) -> None:
 
 
 def announce_auction(stage: Stage, *, today: date) -> None:
-    """It offers months that the monthly auctions have barely sold, so there is capacity to win."""
+    """It offers months that the monthly auctions have not reached, so there is capacity to win."""
+    quarter = next(month for ahead in (7, 8, 9) if (month := month_start(today, ahead)).month % 3 == 1)
+    months = [Period(month_start(today, ahead), month_start(today, ahead + 1)) for ahead in (4, 5, 6)]
     auction = calendar.add_auction(
         **stage.by(stage.cast.ftr_manager),
         title=OPEN_AUCTION_TITLE,
         opens_at=instant(today - DAY, time(9)),
         closes_at=instant(stage.calendar.roll_forward(today + DAYS_OPEN * DAY), time(16, 30)),
-        periods=[Period(month_start(today, ahead), month_start(today, ahead + 1)) for ahead in (4, 5, 6)],
+        periods=[*months, Period(quarter, month_start(quarter, 3))],
     )
     auctioning.prepare_auction(stage, auction=auction)
     rivals = [code for code in stage.cast.participants if code != "KEA"]

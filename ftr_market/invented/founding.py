@@ -95,8 +95,10 @@ def _open_accounts(stage: Stage) -> None:
     cast = stage.cast
     owners = [cast.clearing_manager, *cast.grid_owners, *(each.signatory for each in cast.participants.values())]
     for number, user in enumerate(owners, 1):
-        details = {"name": user.organisation.name, "number": f"99-0000-{number:07}-00"}
-        account = bank_accounts.propose_bank_account(**stage.by(user), organisation=user.organisation, **details)
+        company, digits = user.organisation, f"99-0000-{number:07}-00"
+        account = bank_accounts.propose_bank_account(
+            **stage.by(user), organisation=company, name=company.name, number=digits
+        )
         bank_accounts.decide_bank_account(**stage.by(cast.second_clearing_manager), account=account, approve=True)
     percents = {user.organisation_id: Decimal(GRID_OWNERS[user.organisation.code][1]) for user in cast.grid_owners}
     inputs.advise_proportions(**stage.by(cast.authority), month=month_start(stage.today), percents=percents)
@@ -116,7 +118,14 @@ def _lodge_security(stage: Stage) -> None:
         ("RURU", Instrument.Kind.BOND, 20 * MILLION),
         ("MOA", Instrument.Kind.GUARANTEE, MILLION // 4),
     ]:
-        terms = {"issuer": "Example Bank", "reference": f"{code}-1", "expiry_date": expiry_date}
-        lodge_instrument(**clearer, participant=company[code], kind=kind, amount_cents=cents, **terms)
+        lodge_instrument(
+            **clearer,
+            participant=company[code],
+            kind=kind,
+            issuer="Example Bank",
+            reference=f"{code}-1",
+            amount_cents=cents,
+            expiry_date=expiry_date,
+        )
     for code, cents in {"KEA": 5 * MILLION, "RURU": 5 * MILLION, "MOA": MILLION // 20}.items():
         security.lodge_cash(stage, participant=company[code], cents=cents)

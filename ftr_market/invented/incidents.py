@@ -33,14 +33,14 @@ def schedule_bipole_outage(stage: Stage, month: date) -> None:
 
 
 def notify_bipole_outage(stage: Stage, *, planned: Outage, actual: Outage) -> None:
-    times = {"start_at": planned.starts_at, "end_at": planned.ends_at}
-    outage = outages.plan_outage(**stage.by(stage.cast.grid_owners[0]), **times, description="Yearly maintenance")
+    owner = stage.by(stage.cast.grid_owners[0])
+    outage = outages.plan_outage(**owner, start_at=planned.starts_at, end_at=planned.ends_at, description="Maintenance")
     stage.at(actual.ends_at + HOUR, record_bipole_outage, outage=outage, actual=actual)
 
 
 def record_bipole_outage(stage: Stage, *, outage: BipoleOutage, actual: Outage) -> None:
-    times = {"start_at": actual.starts_at, "end_at": actual.ends_at}
-    outages.record_outage(**stage.by(stage.cast.grid_owners[0]), outage=outage, **times)
+    owner = stage.by(stage.cast.grid_owners[0])
+    outages.record_outage(**owner, outage=outage, start_at=actual.starts_at, end_at=actual.ends_at)
     stage.tally["bipole outages"] += 1
 
 
@@ -90,8 +90,12 @@ def _await_bids(stage: Stage, *, month: date) -> None:
 def suspend_allocation(stage: Stage, *, month: date) -> None:
     suspension.suspend_allocation(**stage.by(stage.cast.authority), reason="A fault in the grid forecast is suspected.")
     auction, day = routine.auction_in(month), stage.calendar.add_business_days(stage.today, 1)
-    times = {"opens_at": auction.opens_at, "closes_at": instant(day, time(16, 30))}
-    move_auction(**stage.by(stage.cast.ftr_manager), auction=auction, **times, reason="Allocation is suspended.")
+    manager, closes_at, reason = (
+        stage.by(stage.cast.ftr_manager),
+        instant(day, time(16, 30)),
+        "Allocation is suspended.",
+    )
+    move_auction(**manager, auction=auction, opens_at=auction.opens_at, closes_at=closes_at, reason=reason)
     stage.at(instant(day, time(9)), resume_allocation)
 
 
@@ -100,7 +104,7 @@ def resume_allocation(stage: Stage) -> None:
     stage.tally["suspensions"] += 1
 
 
-def correct_prices(stage: Stage, *, month: date) -> None:
+def correct_prices(stage: Stage, *, month: date, is_lce_revised: bool = True) -> None:
     """Some days of a settled month are priced again, and the month is washed up."""
     start_date = month + stage.random.randrange(25) * DAY
     multiple, reason = stage.random.choice([0.3, 0.6, 1.8]), "The Authority reset the offers of three days."
@@ -109,8 +113,9 @@ def correct_prices(stage: Stage, *, month: date) -> None:
     prices = Prices.of(stage.world.series(start_date, start_date + 3 * DAY))
     store_prices(**stage.by(stage.cast.clearing_manager), prices=prices, reason=reason)
     stage.tally["price corrections"] += 1
-    settling.advise_lce(stage, month=month, reason=reason)
-    routine.settle_month(stage, month=month)
+    if is_lce_revised:
+        stage.at(stage.now, settling.advise_lce, month=month, reason=reason)
+    stage.at(stage.now, routine.settle_month, month=month)
 
 
 def payday_of(stage: Stage, month: date) -> date:

@@ -69,7 +69,7 @@ def check_mid_life(now):
     clearing.start_clearing(**as_["FTR manager"], auction=auction)
     publishing.publish_results(**as_["Second FTR manager"], auction=auction)
     won = Holding.objects.filter(holder=company, auction_name=auction.name)
-    assert [holding.lots for holding in won] == [50, 50, 50]
+    assert [holding.lots for holding in won] == [50] * 6  # three months and a quarter
 
     run = issue_run(**as_["Second clearing manager"], run=draft_run(**as_["Clearing manager"], month=last_month))
     assert run.version == 1 and run.required_cents > 0
