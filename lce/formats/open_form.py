@@ -25,7 +25,8 @@ def open_schedules(day: date, tables: Mapping[Kind, Rows]) -> Iterator[Schedule]
                 cause = f"no branches are given for {_when(day, period, case)}"
                 rows.refuse(np.arange(len(rows)) == 0, cause, naming="row")
 
-    grid, wiring = None, None
+    grid: Grid | None = None
+    wiring: object = None
     for period, case in sorted(grouped[Kind.CASES] | grouped[Kind.BRANCHES], key=lambda key: key[0]):
         parts = {kind: groups.get((period, case), NO_ROWS) for kind, groups in grouped.items()}
         when, branches, cases = _when(day, period, case), parts[Kind.BRANCHES], parts[Kind.CASES]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lce.calculation.losses import FORWARD, Floats
+from lce.calculation.losses import FORWARD, REVERSE, Floats
 from lce.patterns.extremes import MAX_STEPS, Extreme
 from lce.patterns.model import NEGLIGIBLE, GridModel, Linear
 
@@ -31,7 +31,7 @@ def lossless_controls(model: GridModel, injection_mw: Floats) -> Floats:
 def worst_overload(model: GridModel, extreme: Extreme) -> str:
     """Clause 5(2)(c): the branch that is furthest over its limit, in words. Empty if none is."""
     size_mw = np.abs(extreme.flow_mw)
-    limit_mw = np.where(extreme.flow_mw >= 0, *model.grid.capacity_mw)
+    limit_mw = np.where(extreme.flow_mw >= 0, model.grid.capacity_mw[FORWARD], model.grid.capacity_mw[REVERSE])
     over_mw = size_mw - limit_mw * (1 + OVERLOAD_SHARE) - OVERLOAD_MW
     if over_mw[k := over_mw.argmax()] <= 0:
         return ""
