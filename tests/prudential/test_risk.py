@@ -97,6 +97,15 @@ def test_with_no_price_a_counterflow_bid_still_needs_its_margin():
     assert liability([Order(True, (OBLIGATION,), 10, 500)], mark(None)).exposure_cents == 80_000 + 1
 
 
+def test_rounding_each_holding_and_each_month_of_a_strip_stays_within_the_liability():
+    at_zero = mark(0, margin=0, hours=315, unpriced=315)
+    # Four lots won apart at 1 cent cost 31.5 cents each, which round to 32.
+    assert liability([Order(True, (OBLIGATION,), 1, 1)] * 4, at_zero).exposure_cents >= 4 * 32
+    # A strip clears at nothing with months at 0.5, 0.5 and −1 cent. They cost 1, 1 and −1 cent on 3,150 MWh each.
+    strip = maximum_liability([Order(True, STRIP, 100, 0)], marks=marks_of(dict.fromkeys(STRIP, at_zero)), holdings={})
+    assert strip.exposure_cents >= 3150
+
+
 def test_an_assignment_below_cost_leaves_the_assignor_a_debt():
     risk = assignment_risk(product=OBLIGATION, lots=-10, cost_cents=-50_000, difference_cents=-20_000, mark=mark(4))
     assert risk == Risk(exposure_cents=-40_000, obligation_volume=-2000, due_cents=20_000)
