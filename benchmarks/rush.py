@@ -27,7 +27,7 @@ from tests.production.stack import Stack
 PARTICIPANTS, BIDS, HOLDINGS, MONTHS = 50, 1000, 10_000, 12
 READERS, READING_PAUSE_S = 4, 0.25
 IDLE_UPLOADS, IDLE_READING_S = 6, 4
-LEAD_S = 1  # how long before the close the rush begins
+LEAD_S = 3  # how long before the close the rush begins
 
 
 def open_market() -> tuple[Any, list[str]]:
@@ -127,7 +127,9 @@ def rush(stack: Stack) -> None:
     report("Upload, in the rush", rush_uploads)
     report("Read the register, idle server", idle_reads)
     report("Read the register, in the rush", rush_reads)
-    print(f"All {stored:,} bids are stored, with no error. The web processes used {cpu_s:.1f} s of CPU in the rush.")
+    late = sum(latency > LEAD_S for latency in rush_uploads)
+    print(f"All {stored:,} bids are stored, with no error. Uploads answered after the close: {late}.")
+    print(f"The web processes used {cpu_s:.1f} s of CPU in the rush.")
 
 
 def main() -> None:

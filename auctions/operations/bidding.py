@@ -15,7 +15,7 @@ from auctions.models.products import fields_of
 from auctions.queries.bids import change_of, gate_orders, offer_reference, standing_bids
 from auctions.rules import Change, digest
 from market.audit import record
-from market.bulk import insert_all
+from market.bulk import insert_all, new
 from market.errors import BadInput, Problem, Refusal
 from market.formats import format_instant
 from market.models import Organisation, User
@@ -153,8 +153,8 @@ def _apply(
     owners = {"auction_id": auction.pk, "participant_id": participant.pk, "placed_by_id": receipt.pk}
     insert_all(
         [
-            Bid(number=number, side=side.value, lots=lots, price_cents=cents, reference=note, **owners, **fields_of(p))
-            for number, (side, p, lots, cents, note) in placed
+            new(Bid, number=n, side=side.value, lots=lots, price_cents=cents, reference=note, **owners, **fields_of(p))
+            for n, (side, p, lots, cents, note) in placed
         ]
     )
 

@@ -5,6 +5,7 @@ import zipfile
 import pytest
 from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
+from django.db import connection
 
 from ftr_market import backups
 from ftr_market.backups import DATABASE, MANIFEST, read_backup
@@ -18,6 +19,15 @@ from tests.register.support import perform
 from tests.support import run_ftr
 
 EVERY_ROW = ("dumpdata", "market", "grid", "plan", "register", "lce", "settlement", "prudential", "auctions")
+# A new row must get a new id, and history must still be guarded.
+CARRY_ON = f"""
+from django.core.management import call_command
+from django.db import connection
+from tests.people import make_organisation
+call_command(*{EVERY_ROW})
+make_organisation("LATER", "Later Example")
+connection.cursor().execute("DELETE FROM settlement_posting")
+"""
 
 
 def test_a_restored_market_passes_its_audit_with_every_row_the_same(transactional_db, people, empty_site, tmp_path):
@@ -25,19 +35,18 @@ def test_a_restored_market_passes_its_audit_with_every_row_the_same(transactiona
     call_command("backup", backup := tmp_path / "market.zip")
     assert backup.stat().st_mode & 0o077 == 0
 
-    assert run_ftr("migrate", env=empty_site).returncode == 0  # as the compose file does before anything else
+    if connection.vendor == "postgresql":  # the compose file makes tables before anything else can run
+        assert run_ftr("migrate", "market", env=empty_site).returncode == 0
     restored = run_ftr("restore", backup, env=empty_site)  # it ends with `ftr audit`
     assert restored.returncode == 0, restored.stdout + restored.stderr
     assert AuditEntry.objects.first().hash in restored.stdout
+
     call_command(*EVERY_ROW, stdout=(original := io.StringIO()))
-    rows = json.loads(run_ftr(*EVERY_ROW, env=empty_site).stdout)
+    carried_on = run_ftr("shell", "--no-imports", "-c", CARRY_ON, env=empty_site)
+    rows = json.loads(carried_on.stdout)
     assert rows == json.loads(original.getvalue())
     assert {"register.holding", "settlement.posting", "market.storedfile"} <= {row["model"] for row in rows}
-
-    # The market goes on, and its history is still guarded.
-    assert run_ftr("reset_sign_in", people.trader.email, env=empty_site).returncode == 0
-    erasing = "from django.db import connection; connection.cursor().execute('DELETE FROM settlement_posting')"
-    assert REFUSAL in run_ftr("shell", "-c", erasing, env=empty_site).stderr
+    assert REFUSAL in carried_on.stderr
 
 
 def zipped(members):
