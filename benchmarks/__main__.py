@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.measure import ROOT
 
-BENCHMARKS = ("auction", "lce", "prices", "register", "settlement", "prudential", "rush")
+BENCHMARKS = ("auction", "lce", "prices", "register", "settlement", "prudential", "monitoring", "rush")
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from: {', '.join(BENCHMARKS)}.")

@@ -92,9 +92,9 @@ def _type_advice(path: Path, *, hedge_type: HedgeType, reversed_share: float) ->
         return "The price difference hardly reversed, if at all, so both types were worth the same to the cent."
     facts = f"The price difference reversed in {reversed_share:.1%} of periods, when an obligation's holder pays. "
     if hedge_type is HedgeType.OPTION:
-        return facts + f"An option left less risk, and is worth {extra:,.2f} $/MWh more."
+        return facts + f"An option left less risk, and is worth ${extra:,.2f}/MWh more."
     return facts + (
-        f"An option left no less risk, and costs {extra:,.2f} $/MWh more: "
+        f"An option left no less risk, and costs ${extra:,.2f}/MWh more: "
         "choose it if your volume may fall away when prices reverse."
     )
 

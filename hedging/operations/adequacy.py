@@ -9,7 +9,7 @@ from auctions.models import Auction, GridOffer
 from auctions.queries.auctions import as_outages
 from grid.queries import network_of
 from hedging import models
-from hedging.adequacy.study import USUAL_OUTAGE_HOURS, Study, kind_of, kinds_on_offer
+from hedging.adequacy.study import USUAL_OUTAGE_HOURS, Scenario, Study, kind_of, kinds_on_offer
 from hedging.operations.studies import Findings, clear_for_study, finish, start
 from hedging.queries.studies import held_in, offer_to_study, past_months
 from lce.queries.months import standing_advice
@@ -105,10 +105,10 @@ def adequacy_job(
             price_share=price_percent / 100,
             outage_hours=outage_hours,
         )
-        scenarios = []
+        scenarios: list[Scenario] = []
         for done, share in enumerate(map(Decimal, shares)):
-            report = partial(run.progress, done / len(shares), f"Selling {share:.0%} of the grid")
-            clear = partial(clear_for_study, auction=auction, on_progress=lambda _, report=report: report())
+            report = partial(_report, run, done / len(shares), share)
+            clear = partial(clear_for_study, auction=auction, on_progress=report)
             scenarios += study.scenarios(share, clear=clear)
         return {
             "month": month,
@@ -128,6 +128,10 @@ def adequacy_job(
         }
 
     return finish(run, kind=models.Study.Kind.ADEQUACY, auction=auction, work=work)
+
+
+def _report(run: Run, done: float, share: Decimal, _: float) -> None:
+    run.progress(done, f"Selling {share:.0%} of the grid")
 
 
 def _notes(study: Study, *, unpriced: Sequence[date], borrowed: Auction | None) -> Iterator[str]:

@@ -18,6 +18,7 @@ from hedging.models import Study
 from hedging.operations.studies import Findings, clear_for_study, finish, start
 from hedging.queries.studies import offer_to_study, varied_setting
 from market.errors import Refusal
+from market.formats import format_month
 from market.jobs import Run
 from market.models import Job, User
 from market.money import LOTS_PER_MW, to_cents
@@ -75,6 +76,7 @@ def reclearing_job(
         again = clear_for_study(setting.case, auction=auction, on_progress=lambda done: run.progress(done, "Clearing"))
         return {
             "share": share,
+            "own_shares": ", ".join(f"{format_month(month)}: {own:.1%}" for month, own in auction.shares.items()),
             "branches": sorted({branch for branch, _, _ in outages}),
             "without_planned": without_planned,
             "policy": policy or bipole.policy.value,
@@ -108,11 +110,14 @@ def _totals(case: Case, result: Result) -> dict[str, Any]:
 def _products(
     terms: Sequence[str], case: Case, result: Result, varied: Case, again: Result
 ) -> Iterator[dict[str, Any]]:
-    """The offered products whose price or volume changed, in the order of `terms`."""
+    """The offered products whose price or volume changed. Those whose volume changed most are first."""
     lots, new_lots = _net_lots(case, result), _net_lots(varied, again)
     cents, new_cents = ({each[:4]: each.price_cents for each in either.prices or ()} for either in (result, again))
     changed = [key for key in cents if key in new_cents and (cents[key], lots[key]) != (new_cents[key], new_lots[key])]
-    for key in sorted((key for key in changed if key[3] in terms), key=lambda key: (terms.index(key[3]), key)):
+    for key in sorted(
+        (key for key in changed if key[3] in terms),
+        key=lambda key: (-abs(new_lots[key] - lots[key]), terms.index(key[3]), key),
+    ):
         yield dict(zip(("hedge_type", "source", "sink", "term"), key, strict=True)) | {
             "price_cents": cents[key],
             "new_price_cents": new_cents[key],

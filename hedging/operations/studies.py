@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 from django.urls import reverse
 from django.utils import timezone
@@ -50,7 +50,12 @@ def finish(run: Run, *, kind: str, auction: Auction, work: Callable[[], Findings
         findings = work()
         run.log("Storing the findings")
         study = _store(
-            actor=run.job.requested_by, now=timezone.now(), job=run.job, kind=kind, auction=auction, findings=findings
+            actor=cast(User, run.job.requested_by),
+            now=timezone.now(),
+            job=run.job,
+            kind=kind,
+            auction=auction,
+            findings=findings,
         )
     run.row.update(url=study.get_absolute_url())
     return "The study is finished. Nothing in the market has changed."

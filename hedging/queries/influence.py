@@ -1,7 +1,7 @@
 """For the Authority: large positions, and holders who could move the price of a path that they hold."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from enum import StrEnum
 
@@ -15,6 +15,8 @@ from market.products import HedgeType
 from market.queries import participants
 from plan.queries import islands_for
 from register.models import Holding
+
+Paths = dict[tuple[str, str], dict[date, float]]  # average MW, by source and sink and then by month
 
 
 class Incentive(StrEnum):
@@ -76,36 +78,59 @@ def large_positions(holdings: QuerySet[Holding], *, least_lots: Lots, least_shar
 
 
 def influence(*, month: date, least_lots: Lots) -> list[Row]:
-    """Each held path with at least `least_lots` of the holder's generation, or load, at one of its ends.
-
-    An end is the hub or, on a path between the islands, the hub's whole island.
-    """
+    """Each held path with at least `least_lots` of the holder's generation, or load, at one of its ends."""
     declared: dict[int, list[Declaration]] = defaultdict(list)
     for declaration in standing_declarations().select_related("participant"):
         declared[declaration.participant_id].append(declaration)
     islands, rows = islands_for(month), []
-    for (holder, source, sink), (mw, peak_month) in _peak_positions(month=month, holders=list(declared)).items():
-        crosses = {islands.get(source), islands.get(sink)} == set(islands.values()) and len(set(islands.values())) > 1
-        for end, hub in (("source", source), ("sink", sink)):
-            near = [d for d in declared[holder] if d.hub == hub or (crosses and islands.get(d.hub) == islands[hub])]
-            for kind, lots, hubs in _by_kind(near):
-                if lots >= least_lots:
-                    concern = incentive(kind=kind, end=end, ftr_mw=mw, declared_mw=lots / LOTS_PER_MW)
-                    held = {"holder": near[0].participant, "source": source, "sink": sink, "month": peak_month}
-                    plant = {"kind": kind, "declared_lots": lots, "hubs": hubs, "lever": LEVERS[kind, end]}
-                    rows.append(held | plant | {"mw": mw, "incentive": concern})
+    for holder, paths in _net_positions(month=month, holders=list(declared)).items():
+        for kind, end in LEVERS:
+            plant = [each for each in declared[holder] if each.kind == kind]
+            found = _exposed(paths, plant=plant, kind=kind, end=end, islands=islands)
+            rows += (row for row in found if row["declared_lots"] >= least_lots)
     order = list(Incentive)
     return sorted(rows, key=lambda row: (order.index(row["incentive"]), -row["mw"], row["source"], row["sink"]))
 
 
-def _by_kind(declarations: list[Declaration]) -> Iterator[tuple[str, Lots, str]]:
-    for kind in Declaration.Kind.values:
-        if own := [each for each in declarations if each.kind == kind]:
-            yield kind, sum(each.lots for each in own), ", ".join(sorted({each.hub for each in own}))
+def _exposed(
+    paths: Paths, *, plant: list[Declaration], kind: str, end: str, islands: Mapping[str, str]
+) -> Iterator[Row]:
+    """An end is the hub or, on a path between the islands, the hub's whole island.
+
+    One plant cannot be the reason for several hedges of its own size, so all the paths that it reaches count together.
+    """
+    reach = {}
+    for source, sink in paths:
+        hub = source if end == "source" else sink
+        crosses = source in islands and sink in islands and islands[source] != islands[sink]
+        if near := frozenset(d.hub for d in plant if d.hub == hub or (crosses and islands.get(d.hub) == islands[hub])):
+            reach[source, sink] = near
+    for hubs in sorted(set(reach.values()), key=sorted):
+        together: dict[date, float] = defaultdict(float)
+        for path in (path for path, near in reach.items() if near & hubs):
+            for month, mw in paths[path].items():
+                together[month] += mw
+        lots = sum(each.lots for each in plant if each.hub in hubs)
+        for source, sink in (path for path, near in reach.items() if near == hubs):
+            own = paths[source, sink]
+            month, total_mw = max(sorted(own), key=own.__getitem__), round(max(map(together.__getitem__, own)), 6)
+            yield {
+                "holder": plant[0].participant,
+                "source": source,
+                "sink": sink,
+                "month": month,
+                "mw": own[month],
+                "total_mw": total_mw,
+                "kind": kind,
+                "declared_lots": lots,
+                "hubs": ", ".join(sorted(hubs)),
+                "lever": LEVERS[kind, end],
+                "incentive": incentive(kind=kind, end=end, ftr_mw=total_mw, declared_mw=lots / LOTS_PER_MW),
+            }
 
 
-def _peak_positions(*, month: date, holders: list[int]) -> dict[tuple[int, str, str], tuple[float, date]]:
-    """Each holder's largest average MW on each path, and its month. Obligations the other way are taken off."""
+def _net_positions(*, month: date, holders: list[int]) -> dict[int, Paths]:
+    """By holder. Obligations the other way are taken off."""
     holdings = live_holdings(month=month).filter(holder__in=holders)
     net: dict[tuple[date, int, str, str], int] = defaultdict(int)
     sums = holdings.values_list("month", "holder", "source", "sink", "hedge_type").annotate(volume=volume_of(holdings))
@@ -113,9 +138,8 @@ def _peak_positions(*, month: date, holders: list[int]) -> dict[tuple[int, str, 
         net[held_month, holder, source, sink] += int(volume)
         if hedge_type == HedgeType.OBLIGATION:
             net[held_month, holder, sink, source] -= int(volume)
-    peaks: dict[tuple[int, str, str], tuple[float, date]] = {}
-    for (held_month, holder, source, sink), volume in sorted(item for item in net.items() if item[1] > 0):
-        mw = round(average_mw(volume, month=held_month), 6)
-        if mw > peaks.get((holder, source, sink), (0, month))[0]:
-            peaks[holder, source, sink] = mw, held_month
-    return peaks
+    positions: dict[int, Paths] = defaultdict(lambda: defaultdict(dict))
+    for (held_month, holder, source, sink), volume in net.items():
+        if volume > 0:
+            positions[holder][source, sink][held_month] = average_mw(volume, month=held_month)
+    return dict(sorted(positions.items()))

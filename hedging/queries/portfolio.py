@@ -69,7 +69,7 @@ class Portfolio:
         groups = defaultdict(list)
         for position in self.positions:
             groups[key(position.product)].append(position)
-        return [{"key": name} | total(own) for name, own in sorted(groups.items())]  # type: ignore[type-var]
+        return [{"key": name} | total(own) for name, own in sorted(groups.items())]
 
     def cash_flows(self) -> list[CashFlow]:
         """What is left on issued invoices, and then each open month as if it settled in full at today's prices."""

@@ -69,7 +69,7 @@ def past_months(kinds: Collection[Kind], *, month: date) -> tuple[list[Past], li
             continue
         prices, rates = HubPrices.of(series, calendar=calendar), {}
         for kind in kinds:
-            product = Product(*days, *kind)
+            product = Product(*days, kind.shape, kind.hedge_type, kind.source, kind.sink)
             rates[kind] = int(prices.payoffs(product).sum()) / PRICE_SCALE / max(int(prices.covered(product).sum()), 1)
         advised = advice.amount_cents
         lce_cents = retained_lce(advised_cents=advised, total_cents=totals.get(advice.month, advised))

@@ -113,7 +113,7 @@ class PositionFilters(MonthFilter):
 
 class LargePositions(ListPage):
     title = "Large positions"
-    intro = "Holders of 10 MW or more on one path, in this month or a later one. The filters change either."
+    intro = "Holders of 10 MW or more on one path, in this month or a later one. The filters change these."
     roles = (Role.AUTHORITY,)
     query_form = PositionFilters
     search = ("holder.name", "source", "sink")
@@ -128,9 +128,10 @@ class LargePositions(ListPage):
 
     def rows(self) -> list[Row]:
         month = self.query.get("month")
-        holdings = Holding.objects.filter(month=month).order_by()
         return influence.large_positions(
-            holdings if month else influence.live_holdings(month=_this_month(self)),
+            Holding.objects.filter(month=month).order_by()
+            if month
+            else influence.live_holdings(month=_this_month(self)),
             least_lots=self.query.get("least_mw") or LEAST_POSITION_LOTS,
             least_share=(self.query.get("least_percent") or 0) / 100,
         )
@@ -156,6 +157,9 @@ class Influence(ListPage):
         *PATH,
         Number("mw", "FTRs (MW)", places=1, note="In its largest month, less its obligations the other way."),
         Month("month"),
+        Number(
+            "total_mw", "All paths (MW)", places=1, note="The most in one month, on all that this plant moves alike."
+        ),
         Label("kind", "Declared"),
         Mw("declared_mw", "Declared (MW)", source="declared_lots"),
         Code("hubs", "Near"),
@@ -164,7 +168,7 @@ class Influence(ListPage):
             "incentive",
             "The FTR",
             note="Adds to its gain: the same move profits both the FTR and the plant. Hedge: the plant loses at least "
-            "what the FTR gains. Larger than a hedge: it loses less.",
+            "what the FTRs gain. Larger than a hedge: it loses less.",
         ),
     )
 

@@ -9,12 +9,11 @@ from django.urls import reverse
 
 from hedging.queries.portfolio import Portfolio, Position, total
 from market.formats import format_month
-from market.products import period_label
 from market.roles import Role
 from market.web import Chart, DetailPage, ListPage, Page, Series, Table
 from market.web.columns import Code, Day, Dollars, Integer, Month, Mw, Number, Text
 from market.web.fields import MonthField
-from prudential.views.columns import history_url
+from prudential.views.columns import Period, history_url
 from register.views.common import PRODUCT_NOTE
 
 MWH = Number("mwh", "MWh", places=0)
@@ -36,10 +35,6 @@ class PositionFilters(forms.Form):
     month = MonthField(required=False)
 
 
-def _period(position: Position) -> str:
-    return period_label(position.product.start_date, position.product.end_date)
-
-
 def _value_cents(position: Position) -> int | None:
     return None if position.lots and position.price is None else position.value_cents
 
@@ -50,8 +45,8 @@ class PositionList(PortfolioPart, ListPage):
     search = ("product.label",)
     empty = "You hold no FTRs for months still to be settled."
     columns = (
-        Month("month", source="product.month"),
-        Code("period", source=_period, on_page=False),
+        Period("start_date", "Period", source="product.start_date"),
+        Month("month", source="product.month", on_page=False),
         Code("product", source="product.label", link=lambda row: history_url(row.product), note=PRODUCT_NOTE),
         Mw("mw", "MW", source="lots"),
         MWH,
@@ -88,8 +83,7 @@ class PortfolioPage(PortfolioPart, DetailPage):
             (
                 Day("due_date", "Due"),
                 Text("what", link=lambda flow: flow.url),
-                Dollars("pay", "You pay", source=lambda flow: -flow.cents if flow.cents < 0 else None),
-                Dollars("receive", "You receive", source=lambda flow: flow.cents if flow.cents >= 0 else None),
+                Dollars("amount", source="cents", note="You pay a negative amount."),
             ),
             lambda page: page.portfolio.cash_flows(),
             note="What is left on issued invoices, and an estimate of each open month's net amount.",

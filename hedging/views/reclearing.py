@@ -20,7 +20,7 @@ from market.calendar import instant
 from market.errors import Refusal
 from market.roles import Role
 from market.web import ActionPage, DetailPage, Done, ListPage, Page, Table
-from market.web.columns import Code, Dollars, Instant, Integer, Label, Mw, Number, Percent, Text, YesNo
+from market.web.columns import Code, Dollars, Instant, Integer, Label, Mw, Number, Percent, Prose, Text, YesNo
 from market.web.fields import UploadField
 from plan.terms.policies import BipolePolicy
 
@@ -68,7 +68,7 @@ class StartReclearing(StudyPart, ActionPage):
     title = "Re-clear a past auction"
     submit = "Re-clear"
     intro = "The same bids, against the holdings of that day. No award, price or holding in the market changes."
-    roles = start_reclearing.roles
+    roles = (Role.FTR_MANAGER,)
     operation = start_reclearing
     form_class = ReclearingForm
     button_style = "outline-primary"
@@ -133,6 +133,7 @@ class ReclearingPage(StudyPart, DetailPage):
         Text("branches", "Further outages of", source=lambda row: ", ".join(row["branches"]), empty="Nothing"),
         YesNo("without_planned", "Planned outages left out"),
         Code("policy", "Bipole option"),
+        Prose("own_shares", "Shares as published"),
     )
     tables = (
         Table(

@@ -19,6 +19,7 @@ from hedging.queries.studies import auctions_to_study
 from hedging.views.reclearing import ABOUT, StartReclearing, StudyPart
 from lce.queries.months import standing_advice
 from market.errors import Refusal
+from market.roles import Role
 from market.web import ActionPage, Chart, DetailPage, Done, ListPage, Series, Table
 from market.web.columns import Code, Dollars, Id, Instant, Integer, Month, Mw, Number, Percent, Prose, Text
 from market.web.fields import DollarsField, MonthField
@@ -78,7 +79,7 @@ class StartAdequacy(StudyPart, ActionPage):
     title = "Study a coming auction"
     submit = "Run the study"
     intro = "How often, and how badly, would a month's FTRs have been scaled on each past month's prices and LCE?"
-    roles = start_adequacy_study.roles
+    roles = (Role.FTR_MANAGER,)
     operation = start_adequacy_study
     form_class = AdequacyForm
 
@@ -228,11 +229,11 @@ class AdequacyPage(AdequacyPart, DetailPage):
             ("Paid in the worst month", "least_paid", "% of what was owed"),
         ):
             series = [
-                Series(words, [f"{row['share']:.1%}" for row in own], [100 * row[name] for row in own], "bar")
+                Series(words, [float(100 * row["share"]) for row in own], [100 * row[name] for row in own], "bar")
                 for option, words in OPTIONS.items()
                 if (own := [row for row in self.scenarios if row["option"] == option])
             ]
-            yield Chart(title, series, label, "Capacity share")
+            yield Chart(title, series, label, "Capacity share (%)")
 
     def _finding(self) -> str:
         findings, lines = self.object.findings, []

@@ -69,9 +69,10 @@ TABLES = (
             Percent("variance_removed", source="effectiveness.variance_reduction", on_page=False),
             Percent("effectiveness", source="effectiveness.offset", note="How much of each dollar's move is offset."),
             YesNo("within_band", "Within 80–125%", source="effectiveness.within_band"),
-            Integer("months_outside", source=_months_outside),
+            Integer("months_outside", "Months outside that", source=_months_outside),
         ),
         lambda page: page.result.answer.back_test.outcomes,
+        note="A hedge bought at its fair price leaves the total alone, and steadies it.",
     ),
     Table(
         "values",

@@ -135,3 +135,15 @@ def test_a_refusal_says_why(stored, fields, message):
     page = client_of(None).post("/hedging/", {"physical": "OTA", "hedge": "BEN"} | fields)
     assert page.status_code == 400
     assert message in page.text
+
+
+@pytest.mark.browser
+def test_a_chosen_file_outlasts_a_refusal_and_an_answer(browser, tmp_path):
+    (prices := tmp_path / "p.csv").write_text(PRICES)
+    browser.visit("/hedging/")
+    browser.fill({"Half-hourly prices": prices})
+    for mw, words in ((0, "must be a number"), (10, "100 lots"), (20, "200 lots")):
+        browser.fill({"Flat volume": mw})
+        browser.page.get_by_role("button", name="Calculate").click()
+        browser.page.get_by_text(words).wait_for()
+    assert "From your own prices" in browser.text

@@ -86,8 +86,8 @@ def test_a_portfolio_at_the_settlement_price(people, clock):
     assert [portfolio[name] for name in ("value", "cost", "open_gain")] == ["65472.00", "37200.00", "21576.00"]
     assert sum(line.value_cents for line in valued_holdings(people.alpha, now=evening)) == 65472_00
     assert "leave out 1 of your holdings" in portfolio["alerts"][0]
-    flows = [(flow["due_date"], flow["pay"], flow["receive"]) for flow in portfolio["cash_flows"]]
-    assert flows == [("2027-02-22", "744.00", None), ("2027-04-20", None, "22320.00")]
+    flows = [(flow["due_date"], flow["amount"]) for flow in portfolio["cash_flows"]]
+    assert flows == [("2027-02-22", "-744.00"), ("2027-04-20", "22320.00")]
     assert rows(people.viewer, "portal/portfolio/positions/", "product", "mw") == [("24HR-OBL-BEN->OTA", "11.0")]
 
 
@@ -103,8 +103,8 @@ def test_a_settled_month_shows_its_scaling_and_what_is_still_to_come(people, clo
     set_prices(), set_lce(people, 200), settle(people)
     portfolio = read(people.viewer, "portal/portfolio/")
     assert [(month["scaling"], month["gain"]) for month in portfolio["settled"]] == [("-100.00", "300.00")]
-    assert [(flow["due_date"], flow["receive"]) for flow in portfolio["cash_flows"]] == [("2018-10-23", "300.00")]
-    assert read(people.other_trader, "portal/portfolio/")["cash_flows"][0]["pay"] == "100.00"
+    assert [(flow["due_date"], flow["amount"]) for flow in portfolio["cash_flows"]] == [("2018-10-23", "300.00")]
+    assert read(people.other_trader, "portal/portfolio/")["cash_flows"][0]["amount"] == "-100.00"
 
 
 def test_volumes_and_concentration_count_hours(people):
@@ -147,6 +147,8 @@ def test_who_could_move_a_price(people):
         ("BEN to OTA", "30.0", "load", "larger_than_a_hedge"),
         ("BEN to OTA", "30.0", "generation", "hedge"),
     ]
+    make_holding(people.alpha, month=MARCH, sink="KIK", mw=71)  # with the 30 MW to OTA, over the dam's 100
+    assert ("hedge",) not in rows(people.authority, "admin/monitoring/influence/", "incentive")
     assert "Beta Example Energy" in client_of(people.authority).get("/admin/monitoring/influence/").text
 
 
