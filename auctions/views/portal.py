@@ -58,6 +58,7 @@ class ReceiptList(OwnPart, ListPage):
     title = "Receipts"
     button_style = "outline-secondary"
     empty = "You have sent nothing to this auction."
+    cursor = "number"
     columns = (Id("number", "Receipt", link=True), Text("by", source="by.name", empty="The market"), *entry.RECEIPT)
 
     def rows(self) -> QuerySet[Submission]:
@@ -136,6 +137,7 @@ class OwnBids(OwnPart, ListPage):
     actions = (entry.EnterBids, entry.UploadBids, SaleableList, ResultPage, ReceiptList, entry.WithdrawBids)
     filters = {"side": ChoiceFilter(choices=SIDES)} | product_filters()
     empty = "You have no bids in this auction."
+    cursor = "number"
     columns = (Id("number", "Bid", link=True), *ORDER, REFERENCE, *OUTCOME)
 
     def heading(self) -> str:

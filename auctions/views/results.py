@@ -46,7 +46,7 @@ LIMIT_COLUMNS = (
 SOLVED_FACTS = (
     Integer("bid_count", "Bids and offers"),
     Integer("winning_count", "Won in whole or part"),
-    Dollars("value", "Value of trade", note="The awards at their bidders' own prices."),
+    Dollars("value", "Value of trade", note="The awards at their bidders' own prices.", empty="Sealed with the bids"),
     Dollars("revenue", "Auction revenue", note="Due when each FTR settles."),
     Integer("binding_count", "Binding limits"),
     Text("solver"),
@@ -164,7 +164,7 @@ class ResultPage(ResultPart, SpanPicker, DetailPage):
     button_style = "primary"
     actions = (PublishResults, ClearAuction, AllBids, LeftOutList, DownloadCase, DownloadNameless)
     facts = (
-        Id("clearing_id", source="pk", on_page=False),
+        Id("clearing_id", source="id", on_page=False),
         Integer("bidder_count", "Bidders"),
         Mw("bought_mw", "Bought (MW)", source="bought_lots", note="Added over all paths and months."),
         Mw("sold_mw", "Sold back (MW)", source="sold_lots"),
@@ -176,7 +176,10 @@ class ResultPage(ResultPart, SpanPicker, DetailPage):
         return f"Results of {self.object}"
 
     def subject(self) -> Any:
-        return self.clearing
+        """With few winners, the value of trade and the register together would give away their prices."""
+        if self.clearing is None or self.object.released_at or (self.user and self.user.has_role(*OVERSEERS)):
+            return self.clearing
+        return vars(self.clearing) | {"value_cents": None}
 
     def spans(self) -> list[Span]:
         offered = super().spans()

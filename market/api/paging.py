@@ -38,8 +38,8 @@ def one_page(page: ListPage, paging: dict[str, Any]) -> dict[str, Any]:
     count = rows.count() if isinstance(rows, QuerySet) else len(rows)
     by_id = isinstance(rows, QuerySet) and not rows.query.values_select and not paging["sort"]
     if isinstance(rows, QuerySet) and by_id:
-        rows = rows.order_by("pk")
-        rows = rows if paging["after"] is None else rows.filter(pk__gt=paging["after"])
+        rows = rows.order_by(page.cursor)
+        rows = rows if paging["after"] is None else rows.filter(**{f"{page.cursor}__gt": paging["after"]})
     elif paging["after"] is not None:
         raise InvalidRequest(("after", "This list is sorted or calculated, so it is paged by offset. Follow `next`."))
     shown = list(rows[offset : offset + limit + 1])
@@ -47,5 +47,5 @@ def one_page(page: ListPage, paging: dict[str, Any]) -> dict[str, Any]:
     if len(shown) > limit:
         following = replace_query_param(page.request.build_absolute_uri(), "offset", 0 if by_id else offset + limit)
         if by_id:
-            following = replace_query_param(following, "after", shown[limit - 1].pk)
+            following = replace_query_param(following, "after", getattr(shown[limit - 1], page.cursor))
     return {"count": count, "next": following, "results": [as_json(page.columns, row) for row in shown[:limit]]}

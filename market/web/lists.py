@@ -27,6 +27,7 @@ class ListPage(Page):
     row_actions: ClassVar[Sequence[type[Page]]] = ()  # their `is_available` must not query, as it runs for each row
     empty = "There is nothing here yet."
     page_size = 50
+    cursor = "pk"  # the field that the API pages by, where ids would say too much
 
     def __init_subclass__(cls) -> None:
         for name, each in cls.filters.items():

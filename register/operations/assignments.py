@@ -94,11 +94,13 @@ def register_assignment(*, actor: User, now: datetime, assignment: Assignment) -
     _require_pending(assignment, now=now)
     if assignment.status != Status.SIGNED:
         raise Refusal("Both parties must sign it first (clause 13.248(1)).")
+    hooks.security_check()  # that there is none is no fault of either side
     for side, party in (("assignee", assignment.assignee), ("assignor", assignment.assignor)):
         try:
             _check_security(assignment, party, now=now)
-        except Refusal as refusal:
-            raise Refusal(f"The {side}, {party}, does not pass the prudential test. {refusal}") from refusal
+        except Refusal:  # its figures take in what sealed bids have reserved
+            advice = "It can see what it lacks under Security and headroom."
+            raise Refusal(f"The {side}, {party}, does not pass the prudential test. {advice}") from None
     entries.commit_lots({assignment.holding_id: -assignment.lots})
     assignment.new_holding = _transfer(assignment, now=now)
     assignment.status, assignment.closed_at = Status.REGISTERED, now

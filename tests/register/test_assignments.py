@@ -198,7 +198,7 @@ def test_a_side_whose_security_has_fallen_since_signing_stops_registration(peopl
             raise Refusal("It needs $5.00 more.")
 
     assignment = sign_both(people, draw_up(people, make_holding(people.alpha)))
-    with security_check(check), pytest.raises(Refusal, match=rf"The {side}.*needs \$5\.00 more"):
+    with security_check(check), pytest.raises(Refusal, match=rf"The {side}, .* does not pass [^$]*$"):
         register(people, assignment)
     assert holdings() == [(1, "ALPHA", 1, 100, 3_600_000)]
 
