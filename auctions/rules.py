@@ -14,6 +14,7 @@ from market.products import HedgeType, Product
 from plan.terms import Terms
 
 Book = Mapping[int, Order]  # one participant's bids in one auction, by number
+UNHELD = "this sells more than is held and not already offered"
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,13 @@ def work_out_change(
     if missing := sorted(set(withdraw) - set(standing)):
         raise Refusal(f"You have no standing bid numbered {missing[0]}.", field="numbers")
     problems = list(sheet.problems)
-    kept: set[int] = set()
+    if sheet.lists_standing and standing and not replace:
+        cause = (
+            "this is a download of your bids, so adding it would place each of them twice. Choose to replace all your "
+            "bids, or delete its column 'number' if these are new ones"
+        )
+        problems.append(Problem(sheet.name, cause))
+    kept: dict[int, Draft] = {}
     placed: dict[int, Draft] = {}
     named = {draft.amends for draft in sheet.drafts}
     unchanged: dict[Order, list[int]] = {}
@@ -52,7 +59,7 @@ def work_out_change(
         if faults := list(bidding_rules.faults(draft.order)):
             problems += (sheet.problem(draft, column, cause) for column, cause in faults)
         elif draft.amends is None and unchanged.get(draft.order):
-            kept.add(unchanged[draft.order].pop())
+            kept[unchanged[draft.order].pop()] = draft
         elif draft.amends is None:
             last_number += 1
             placed[last_number] = draft
@@ -61,14 +68,14 @@ def work_out_change(
         elif draft.amends in placed or draft.amends in kept:
             problems.append(sheet.problem(draft, "amends", f"an earlier row amends bid {draft.amends} too"))
         elif draft.order == standing[draft.amends]:
-            kept.add(draft.amends)
+            kept[draft.amends] = draft
         else:
             placed[draft.amends] = draft
 
-    going = set(standing) - kept if replace else {*withdraw, *placed}
+    going = standing.keys() - kept.keys() if replace else {*withdraw, *placed}
     ended = {number: order for number, order in standing.items() if number in going}
     staying = {number: order for number, order in standing.items() if number not in going}
-    problems += _repeated_references(sheet, staying=staying, placed=placed)
+    problems += _repeated_references(sheet, staying=staying, sent=kept | placed)
     problems += _unheld(sheet, ended=ended, placed=placed, free_lots=free_lots)
     after = staying | {number: draft.order for number, draft in placed.items()}
     if len(after) > (most := terms.auction_rules.most_bids):
@@ -113,10 +120,10 @@ class _Rules:
             yield "price", "an option never clears below zero, so this bid could not win"
 
 
-def _repeated_references(sheet: Sheet, *, staying: Book, placed: Mapping[int, Draft]) -> Iterator[Problem]:
+def _repeated_references(sheet: Sheet, *, staying: Book, sent: Mapping[int, Draft]) -> Iterator[Problem]:
     """This is what stops a file from being added twice by mistake."""
-    used = {order.reference: f"your bid {number}" for number, order in staying.items()}
-    for draft in placed.values():
+    used = {order.reference: f"your bid {number}" for number, order in staying.items() if number not in sent}
+    for draft in sorted(sent.values(), key=lambda draft: draft.row or 0):
         if (reference := draft.order.reference) and reference in used:
             yield sheet.problem(draft, "reference", f"this reference is a duplicate of {used[reference]}")
         used.setdefault(reference, f"row {draft.row}")
@@ -135,9 +142,6 @@ def _unheld(
             products = monthly_products(draft.order.product)
             scarcest = min(products, key=free.__getitem__)
             if free[scarcest] < draft.order.lots:
-                cause = (
-                    f"this sells more than is held and not already offered: {format_mw(free[scarcest])} of {scarcest}"
-                )
-                yield sheet.problem(draft, "mw", cause)
+                yield sheet.problem(draft, "mw", f"{UNHELD}: {format_mw(free[scarcest])} of {scarcest}")
             else:
                 free.subtract(dict.fromkeys(products, draft.order.lots))

@@ -1,7 +1,7 @@
 """Bids from a file, a typed table or JSON. All three are read by the same rules."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ COLUMNS = (
     Column("source", aliases=("from", "source_hub")),
     Column("sink", aliases=("to", "sink_hub")),
     Column("period", aliases=("term", "month", "ftr_period")),
-    Column("shape", aliases=("profile",), required=False),
+    Column("shape", aliases=("profile", "load_shape", "peak/base", "base/peak"), required=False),
     Column("mw", aliases=("quantity", "volume")),
     Column("price", aliases=("$/MWh", "bid_price")),
     Column("reference", aliases=("your_reference", "ref", "bid"), required=False),
@@ -73,6 +73,7 @@ class Sheet:
     problems: Sequence[Problem] = ()
     name: str = TYPED
     headings: Mapping[str, str] = field(default_factory=dict)
+    lists_standing: bool = False  # it is a download of standing bids, sent back
 
     @classmethod
     def of(cls, orders: Iterable[Order]) -> "Sheet":
@@ -83,10 +84,11 @@ class Sheet:
 
 
 def read_bids(source: Source, *, periods: Sequence[Period], terms: Terms) -> Sheet:
-    table = _table(source, COLUMNS)
+    table = _table(source, COLUMNS, terms=terms)
     if len(table) > (most := terms.auction_rules.most_bids):
         raise source.refusal(f"it has {len(table):,} bids, and a participant may have at most {most:,} in an auction")
-    return _sheet(table, periods=periods, terms=terms)
+    is_download = {"number", "outcome"} <= set(table.others) and not table.has("amends")
+    return replace(_sheet(table, periods=periods, terms=terms), lists_standing=is_download)
 
 
 def read_rows(rows: Sequence[Mapping[str, object]], *, periods: Sequence[Period], terms: Terms) -> Sheet:
@@ -114,7 +116,7 @@ def read_lodged_bids(
     source: Source, *, periods: Sequence[Period], terms: Terms, participants: Mapping[str, int]
 ) -> dict[int, Sheet]:
     """A file with a `participant` column, as a sheet for each. The first sheet carries the faults of the whole file."""
-    table = _table(source, [Column("participant", aliases=("bidder",)), *COLUMNS])
+    table = _table(source, [Column("participant", aliases=("bidder",)), *COLUMNS], terms=terms)
     by_spelling = {spelling.casefold(): participant for spelling, participant in participants.items()}
 
     def find(text: str) -> int:
@@ -138,10 +140,16 @@ def read_lodged_bids(
     }
 
 
-def _table(source: Source, columns: Sequence[Column]) -> Table:
+def _table(source: Source, columns: Sequence[Column], *, terms: Terms) -> Table:
     if len(source.data) > LARGEST_FILE_MB * limits.MEGABYTE:
         raise source.refusal(f"a file of bids is at most {LARGEST_FILE_MB} MB")
-    return read_table(source, columns=columns)
+    table = read_table(source, columns=columns)
+    if len(terms.products.shapes) > 1 and not table.has("shape") and (others := [*filter(None, table.others)]):
+        raise source.refusal(
+            f"the header has no column for shape, so every bid would be baseload, and {quote(others[0])} would be "
+            "ignored. Add the column shape, or remove those that the template lacks"
+        )
+    return table
 
 
 def _sheet(table: Table, *, periods: Sequence[Period], terms: Terms) -> Sheet:
@@ -168,9 +176,15 @@ def _sheet(table: Table, *, periods: Sequence[Period], terms: Terms) -> Sheet:
         if is_sound
     ]
     spare = set(table.rows[table.is_blank("mw") & table.is_blank("price") & table.is_blank("amends")].tolist())
-    return Sheet(
-        drafts, [problem for problem in table.problems if problem.row not in spare], table.name, table.headings
-    )
+    # A row that was pasted into one cell looks spare too, so what a spare row does say must be sound. Its period is
+    # let off, for last month's template.
+    filled = {
+        (row, table.headings[column])
+        for column in table.headings.keys() - {"period"}
+        for row in spare.intersection(table.rows[~table.is_blank(column)].tolist() if spare else ())
+    }
+    problems = [p for p in table.problems if p.row not in spare or (p.row, p.column) in filled]
+    return Sheet(drafts, problems, table.name, table.headings)
 
 
 def _reference(text: str) -> str:

@@ -13,7 +13,7 @@ from auctions.modelling.spans import monthly_products
 from auctions.models import Auction, Bid, Submission
 from auctions.models.products import fields_of
 from auctions.queries.bids import change_of, gate_orders, offer_reference, standing_bids
-from auctions.rules import Change, digest
+from auctions.rules import UNHELD, Change, digest
 from market.audit import record
 from market.bulk import insert_all, new
 from market.errors import BadInput, Problem, Refusal
@@ -121,8 +121,8 @@ def require_bidding_open(auction: Auction, now: datetime) -> None:
 
 
 def _discreet(cause: str) -> str:
-    """Without how much is free to sell, or the number of a standing bid."""
-    return cause.partition(": ")[0].partition(" of your bid")[0] if "held" in cause or "your bid" in cause else cause
+    """Without how much is free to sell, which would show what is offered elsewhere."""
+    return UNHELD if cause.startswith(UNHELD) else cause
 
 
 @step

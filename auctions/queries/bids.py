@@ -49,7 +49,8 @@ def with_outcomes(bids: QuerySet[Bid], clearing: Clearing | None) -> QuerySet[Bi
         clearing_price_cents=Subquery(prices.values("price_cents")), awarded_lots=Coalesce(won, 0) if clearing else won
     )
     if clearing is None:
-        return bids.annotate(outcome=Value("standing"))
+        lapsed = When(auction__state=Auction.State.CANCELLED, then=Value("lapsed"))
+        return bids.annotate(outcome=Case(lapsed, default=Value("standing")))
     outcome = Case(
         When(participant__in=clearing.barred_ids, then=Value("barred")),
         When(awarded_lots=F("lots"), then=Value("won")),

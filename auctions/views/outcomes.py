@@ -10,6 +10,8 @@ def why(bid: Any) -> str:
     """Its price against the clearing price. `bid` is from `with_outcomes`."""
     if bid.outcome == "barred":
         return "It was left out, because you were in default when the auction was cleared (clause 13.243)."
+    if bid.outcome == "lapsed":
+        return "It lapsed when the auction was cancelled."
     if bid.clearing_price_cents is None:
         return ""
     is_buy, margin = bid.side == Side.BUY, bid.price_cents - bid.clearing_price_cents
