@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from auctions.models import Auction
 from auctions.queries.auctions import coming_auctions, draft_offer, open_auctions
+from auctions.queries.forecasts import is_out_of_date
 from market.calendar import DAY, instant, trading_date
 from market.hooks import Duty, duties
 from market.models import User
@@ -33,19 +34,11 @@ def run_auctions(user: User, now: datetime) -> Iterator[Duty]:
     days, is_suspended = calendar(), current_suspension(now) is not None
     for auction in Auction.objects.filter(state__in=Auction.UNDECIDED).select_related("plan_version", "clearing"):
         url = auction.get_absolute_url()
+        if auction.state in Auction.SEALED and now < auction.closes_at:
+            yield from _prepare_grid(auction, now)
         if auction.offer_id is None:
             if now >= auction.closes_at:
                 yield Duty(f"Move or cancel {auction}", url, auction.closes_at, note="It never had its capacity.")
-            elif draft_offer(auction):
-                yield Duty(
-                    f"Publish the capacity for {auction}",
-                    reverse("auction-capacity", args=[auction.pk]),
-                    auction.opens_at,
-                )
-            elif trading_date(now) > auction.forecasts_due_date:
-                yield Duty(
-                    f"Build the FTR grid for {auction}", reverse("build-ftr-grid", args=[auction.pk]), auction.opens_at
-                )
         elif is_suspended and auction.state in Auction.SEALED and auction.opens_at <= now:
             note = "Otherwise it keeps its close, and bidders lose the time that the suspension took."
             yield Duty(
@@ -60,6 +53,19 @@ def run_auctions(user: User, now: datetime) -> Iterator[Duty]:
                 yield Duty(f"Ask a colleague to publish {auction}", auction.clearing.get_absolute_url(), due_at)
             else:
                 yield Duty(f"Review and publish {auction}", auction.clearing.get_absolute_url(), due_at)
+
+
+def _prepare_grid(auction: Auction, now: datetime) -> Iterator[Duty]:
+    draft, build_url = draft_offer(auction), reverse("build-ftr-grid", args=[auction.pk])
+    due_at = auction.closes_at if auction.takes_bids(now) else auction.opens_at
+    if (latest := draft or auction.offer) is None:
+        if trading_date(now) > auction.forecasts_due_date:
+            yield Duty(f"Build the FTR grid for {auction}", build_url, due_at)
+    elif is_out_of_date(latest, auction):
+        note = "A forecast or a bipole outage has changed."
+        yield Duty(f"Rebuild the FTR grid for {auction}", build_url, due_at, note=note)
+    elif draft:
+        yield Duty(f"Publish the capacity for {auction}", reverse("auction-capacity", args=[auction.pk]), due_at)
 
 
 @duties

@@ -92,6 +92,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('basis', models.CharField(max_length=64)),
+                ('inputs', models.CharField(max_length=64)),
                 ('notes', models.TextField(blank=True)),
                 ('built_at', models.DateTimeField()),
                 ('auction', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='offers', to='auctions.auction')),
@@ -132,16 +133,12 @@ class Migration(migrations.Migration):
                 ('branch', models.TextField()),
                 ('starts_at', models.DateTimeField()),
                 ('ends_at', models.DateTimeField()),
-                ('forecast', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='outages', to='auctions.forecast')),
+                ('forecast', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='outages', to='auctions.forecast')),
+                ('offer', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='outages', to='auctions.gridoffer')),
             ],
             options={
                 'ordering': ['starts_at', 'branch'],
             },
-        ),
-        migrations.AddField(
-            model_name='gridoffer',
-            name='outages',
-            field=models.ManyToManyField(related_name='+', to='auctions.plannedoutage'),
         ),
         migrations.CreateModel(
             name='Price',

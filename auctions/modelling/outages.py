@@ -1,5 +1,6 @@
 """Planned outages, and what the plan's bipole policy makes of those that take out the whole HVDC link."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
@@ -46,6 +47,14 @@ def link_limit_mw(*, month: date, bipole: Sequence[Interval], policy: Bipole) ->
     first, last = instant(month), instant(month_start(month, 1))
     hours = [(end - start) / timedelta(hours=1) for start, end in bipole if start < last and end > first]
     return policy.hvdc_limit_mw(longest_outage_hours=max(hours, default=0))
+
+
+def joined_outages(outages: Iterable[Outage]) -> list[Outage]:
+    """In order, with a branch's outages made one wherever they meet or overlap."""
+    times: dict[str, list[Interval]] = defaultdict(list)
+    for branch, starts_at, ends_at in outages:
+        times[branch].append((starts_at, ends_at))
+    return [Outage(branch, *interval) for branch in sorted(times) for interval in _joined(times[branch])]
 
 
 def _joined(intervals: Iterable[Interval]) -> list[Interval]:

@@ -125,7 +125,10 @@ class Forecast(AppendOnly):
 
 
 class PlannedOutage(AppendOnly):
-    forecast = models.ForeignKey(Forecast, models.PROTECT, related_name="outages")
+    """One of a forecast's, or of those that an FTR grid was built with."""
+
+    forecast = models.ForeignKey(Forecast, models.PROTECT, null=True, related_name="outages")
+    offer = models.ForeignKey("GridOffer", models.PROTECT, null=True, related_name="outages")
     branch = models.TextField()
     starts_at = models.DateTimeField()
     ends_at = models.DateTimeField()
@@ -142,8 +145,8 @@ class GridOffer(AppendOnly):
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="offers")
     basis = models.CharField(max_length=64)  # the auction's, when it was built
+    inputs = models.CharField(max_length=64)  # the fingerprint of the forecasts and outages that it was built from
     grid = models.ForeignKey(Grid, models.PROTECT, related_name="+")
-    outages = models.ManyToManyField(PlannedOutage, related_name="+")
     notes = models.TextField(blank=True)
     built_at = models.DateTimeField()
 

@@ -8,19 +8,18 @@ from django.urls import reverse
 from django.utils import timezone
 
 from auctions.modelling.ftr_grid import merge, place_hubs
-from auctions.modelling.outages import Outage
+from auctions.modelling.outages import LINK, Outage, bipole_outages, joined_outages, link_branches
 from auctions.modelling.setting import Setting
 from auctions.models import Auction, Capacity, Forecast, GridOffer, PlannedOutage
 from auctions.operations.common import requester_of, require_idle, require_state, tell
-from auctions.queries.auctions import as_outages, draft_offer, grid_owners, latest_forecast
-from auctions.queries.cases import overlapping_holdings, setting_of
+from auctions.queries.auctions import as_outages, draft_offer
+from auctions.queries.cases import other_hubs, setting_of
+from auctions.queries.forecasts import grid_inputs, grid_owners, is_out_of_date, latest_forecast, standing_outages
 from grid.models import Grid
 from grid.network import Network
 from grid.operations.grids import store_grid
-from grid.prices import Hub, resolve_hub
 from grid.queries import network_of
 from market.audit import record
-from market.calendar import instant
 from market.errors import Refusal
 from market.formats import format_instant
 from market.jobs import Run, start_job
@@ -28,7 +27,8 @@ from market.models import Job, User
 from market.notices import notify
 from market.roles import Role
 from market.transactions import operation
-from plan.queries import hubs_for
+from settlement.models import BipoleOutage
+from settlement.operations.outages import plan_outage
 
 
 @operation(Role.GRID_OWNER)
@@ -41,7 +41,7 @@ def supply_forecast(
     outages: Sequence[Outage] | None = None,
     notes: Iterable[str] = (),
 ) -> Forecast:
-    """With no network or no outages, those of the owner's last forecast stand."""
+    """With no network or no outages, those that the owner last gave stand."""
     require_state(auction, *Auction.SEALED, because="it takes no more forecasts")
     owner = actor.organisation
     last = latest_forecast(owner=owner, auction=auction)
@@ -52,8 +52,7 @@ def supply_forecast(
         grid, network = last.grid, network_of(last.grid)
     else:
         raise Refusal("Your first forecast needs the grid's files.", field="files")
-    if outages is None:
-        outages = as_outages(last.outages.filter(ends_at__gt=now)) if last else []
+    outages = joined_outages(standing_outages(owner=owner, auction=auction) if outages is None else outages)
     if unknown := {outage.branch for outage in outages} - {branch.name for branch in network.branches}:
         raise Refusal(f"An outage names {min(unknown)}, which this grid lacks. Send a new list.", field="outages")
     forecast = Forecast.objects.create(auction=auction, owner=owner, grid=grid, at=now)
@@ -68,7 +67,7 @@ def supply_forecast(
 def start_building(*, actor: User, now: datetime, auction: Auction, grid: Grid | None = None) -> Job:
     _require_changeable(auction, now)
     require_idle(auction)
-    if grid is None and not _forecasts(auction):
+    if grid is None and not grid_inputs(auction).forecasts:
         raise Refusal("No grid owner has supplied a forecast. Wait for one, or choose a stored grid.", field="grid")
     title, url = f"Build the FTR grid: {auction}", reverse("auction-capacity", args=[auction.pk])
     auction.job = start_job(
@@ -90,9 +89,11 @@ def build_offer(
 ) -> GridOffer:
     """A draft, from each owner's latest forecast. A chosen `grid` replaces their networks, and keeps their outages."""
     log("Joining the forecasts")
-    forecasts = _forecasts(auction)
+    basis, inputs = auction.basis, grid_inputs(auction)
+    forecasts = inputs.forecasts
     grids = [grid] if grid else [forecast.grid for forecast in forecasts]
-    network, hub_notes = place_hubs(merge([network_of(each) for each in grids]), _hubs(auction))
+    hubs = auction.terms.price_hubs
+    network, hub_notes = place_hubs(merge([network_of(each) for each in grids]), hubs | other_hubs(auction, hubs))
     notes = [f"Built on {' and '.join(map(str, grids))}.", *hub_notes]
     notes += (
         f"{forecast.owner} has sent no forecast for this auction, so that for {forecast.auction} was used."
@@ -101,17 +102,19 @@ def build_offer(
     )
     silent = grid_owners().exclude(pk__in=[forecast.owner_id for forecast in forecasts])
     notes += (f"{owner} has sent no forecast." for owner in silent)
-    outages = PlannedOutage.objects.filter(
-        forecast__in=forecasts, ends_at__gt=instant(min(auction.periods).start_date)
-    ).filter(starts_at__lt=instant(max(period.end_date for period in auction.periods)))
+    link = link_branches(network)
+    if not link:
+        notes.append(f"No branch has a name that begins with {LINK}, so the bipole policy has nothing to apply to.")
+    outages = joined_outages([*inputs.outages, *(o._replace(branch=pole) for o in inputs.notified for pole in link)])
     if unknown := {outage.branch for outage in outages} - {branch.name for branch in network.branches}:
         raise Refusal(f"A planned outage names {min(unknown)}, which is not a branch of the chosen grid.")
-    setting = setting_of(auction, network=network, outages=as_outages(outages))
+    setting = setting_of(auction, network=network, outages=outages)
     log(f"Working out each path's capacity in {len(setting.blocks):,} blocks of time")
     capacities = list(_capacities(auction, setting))
     log("Storing the FTR grid")
-    parts: dict[str, Any] = {"outages": list(outages), "notes": notes + setting.notes, "capacities": capacities}
-    return _store_offer(actor=actor, now=now, auction=auction, basis=auction.basis, network=network, **parts)
+    offer = GridOffer(basis=basis, inputs=inputs.fingerprint, notes="\n".join(notes + setting.notes), built_at=now)
+    parts: dict[str, Any] = {"network": network, "outages": outages, "capacities": capacities}
+    return _store_offer(actor=actor, now=now, auction=auction, offer=offer, **parts)
 
 
 @operation(Role.FTR_MANAGER)
@@ -120,6 +123,10 @@ def publish_capacity(*, actor: User, now: datetime, auction: Auction) -> Auction
     _require_changeable(auction, now)
     if (offer := draft_offer(auction)) is None:
         raise Refusal("There is no new FTR grid to publish. Build one first.")
+    if is_out_of_date(offer, auction):
+        raise Refusal("A forecast or a bipole outage has changed since the FTR grid was built. Build it again.")
+    if auction.terms.bipole.adjusts_settlement:
+        _notify_bipole_outages(offer, actor=actor, now=now)
     news = "has new capacity on offer" if auction.offer else "has its capacity published"
     auction.offer = offer
     auction.save()
@@ -128,23 +135,19 @@ def publish_capacity(*, actor: User, now: datetime, auction: Auction) -> Auction
     return auction
 
 
+def _notify_bipole_outages(offer: GridOffer, *, actor: User, now: datetime) -> None:
+    """Policy C sells the link in full and leaves its outages to settlement, which reads only the public list."""
+    outages = bipole_outages(as_outages(offer.outages.all()), link=link_branches(network_of(offer.grid)))
+    for start_at, end_at in outages:
+        if not BipoleOutage.objects.filter(planned_start_at__lt=end_at, planned_end_at__gt=start_at).exists():
+            description = "From a grid owner's forecast"
+            plan_outage(actor=actor, now=now, start_at=start_at, end_at=end_at, description=description)
+
+
 def _require_changeable(auction: Auction, now: datetime) -> None:
     require_state(auction, *Auction.SEALED, because="its grid cannot change")
     if now >= auction.closes_at:
         raise Refusal("The time for bidding has passed. Move the auction first, or cancel it.")
-
-
-def _forecasts(auction: Auction) -> list[Forecast]:
-    return [forecast for owner in grid_owners() if (forecast := latest_forecast(owner=owner, auction=auction))]
-
-
-def _hubs(auction: Auction) -> dict[str, Hub]:
-    """The plan's, and any other at which FTRs for these months are held."""
-    hubs = auction.terms.price_hubs
-    for _, product in overlapping_holdings(auction):
-        for code in {product.source, product.sink} - set(hubs):
-            hubs[code] = resolve_hub(code, hubs_for(product.month))
-    return hubs
 
 
 def _capacities(auction: Auction, setting: Setting) -> Iterator[Capacity]:
@@ -166,19 +169,19 @@ def _store_offer(
     actor: User,
     now: datetime,
     auction: Auction,
-    basis: str,
+    offer: GridOffer,
     network: Network,
-    outages: Sequence[PlannedOutage],
-    notes: Sequence[str],
+    outages: Sequence[Outage],
     capacities: Sequence[Capacity],
 ) -> GridOffer:
     _require_changeable(auction, now)
-    if basis != auction.basis:
+    if offer.basis != auction.basis:
         raise Refusal("The auction changed while its grid was being built. Build it again.")
-    name = f"FTR grid for {auction}"
+    name, notes = f"FTR grid for {auction}", offer.notes.splitlines()
     grid = store_grid(actor=actor, now=now, name=name, purpose=Grid.Purpose.FTR, network=network, notes=notes)
-    offer = GridOffer.objects.create(auction=auction, basis=basis, grid=grid, notes="\n".join(notes), built_at=now)
-    offer.outages.set(outages)
+    offer.auction, offer.grid = auction, grid
+    offer.save()
+    PlannedOutage.objects.bulk_create(PlannedOutage(offer=offer, **outage._asdict()) for outage in outages)
     for capacity in capacities:
         capacity.offer = offer
     Capacity.objects.bulk_create(capacities, batch_size=2000)

@@ -158,6 +158,7 @@ def _store(
     packed: Packed,
 ) -> Clearing:
     require_state(auction, State.CLOSED, because="this result is not needed")
+    require_allocation_open(now)
     won = {int(award.bid): award.lots for award in result.awards if award.lots}
     periods = assembly.setting.spans
     traded: dict[Side, Counter[Product]] = {side: Counter() for side in Side}

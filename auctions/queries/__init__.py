@@ -1,1 +1,1 @@
-"""Reads: `auctions` and their forecasts, `bids`, the `cases` that they make, and `results`."""
+"""Reads: `auctions`, their `forecasts` and `bids`, the `cases` that they make, and `results`."""

@@ -1,11 +1,10 @@
 from collections.abc import Collection
 from datetime import date, datetime, timedelta
 
-from django.db.models import Case, Count, Max, Q, QuerySet, Value, When
+from django.db.models import Case, Max, Q, QuerySet, Value, When
 
 from auctions.modelling.outages import Outage
-from auctions.models import Auction, Forecast, GridOffer, PlannedOutage
-from market.models import Organisation
+from auctions.models import Auction, GridOffer, PlannedOutage
 from plan.queries import current_suspension
 from plan.terms.policies import ReleaseRule
 from register.models import SettledMonth
@@ -40,20 +39,6 @@ def open_auctions(*, now: datetime) -> QuerySet[Auction]:
 def coming_auctions(*, now: datetime) -> QuerySet[Auction]:
     """Those that have yet to close, the soonest first."""
     return auctions(now=now).filter(state__in=Auction.SEALED, closes_at__gt=now).order_by("closes_at", "pk")
-
-
-def grid_owners() -> QuerySet[Organisation]:
-    return Organisation.objects.filter(kind=Organisation.Kind.GRID_OWNER, status=Organisation.Status.APPROVED)
-
-
-def latest_forecast(*, owner: Organisation, auction: Auction) -> Forecast | None:
-    """The owner's latest for this auction or, failing that, for any."""
-    own = Forecast.objects.filter(owner=owner).select_related("grid__file", "auction", "owner")
-    return own.filter(auction=auction).first() or own.first()
-
-
-def forecasts_of(auction: Auction) -> QuerySet[Forecast]:
-    return auction.forecasts.select_related("owner", "grid").annotate(outage_count=Count("outages")).order_by("-id")
 
 
 def as_outages(rows: QuerySet[PlannedOutage]) -> list[Outage]:

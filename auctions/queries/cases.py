@@ -1,11 +1,12 @@
 """An auction as a case for the clearing kernel."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from auctions.clearing.case import Bid, Case
 from auctions.formats.bids import Order
+from auctions.modelling.ftr_grid import place_hubs
 from auctions.modelling.nameless import summed_holdings
 from auctions.modelling.outages import Outage
 from auctions.modelling.setting import Setting, build_setting
@@ -14,12 +15,13 @@ from auctions.models import Auction
 from auctions.queries.auctions import as_outages
 from auctions.queries.bids import ORDER_FIELDS, as_order, standing_bids
 from grid.network import Network
+from grid.prices import Hub, resolve_hub
 from grid.queries import network_of
 from market.errors import Refusal
 from market.models import Organisation
 from market.money import Lots
 from market.products import Product
-from plan.queries import market_calendar
+from plan.queries import hubs_for, market_calendar
 from prudential import gate
 from register.queries import lots_by_product
 
@@ -51,12 +53,16 @@ def overlapping_holdings(auction: Auction) -> dict[tuple[int, Product], Lots]:
     }
 
 
+def other_hubs(auction: Auction, known: Collection[str]) -> dict[str, Hub]:
+    """Those at which FTRs for these months are also held: a plan may have dropped them, or added them since."""
+    held = {(code, p.month) for _, p in overlapping_holdings(auction) for code in (p.source, p.sink)}
+    return {code: resolve_hub(code, hubs_for(month)) for code, month in sorted(held) if code not in known}
+
+
 def setting_of(auction: Auction, *, network: Network, outages: Sequence[Outage]) -> Setting:
     """With the register as it stands now."""
     codes = dict(Organisation.objects.values_list("pk", "code"))
     holdings = {(codes[holder], product): lots for (holder, product), lots in overlapping_holdings(auction).items()}
-    if strays := {hub for _, product in holdings for hub in (product.source, product.sink)} - set(network.hubs):
-        raise Refusal(f"FTRs for these months are held at {min(strays)}, which was not a hub of the FTR grid as built.")
     return build_setting(
         network=network,
         offered=auction.spans,
@@ -72,9 +78,10 @@ def assemble(auction: Auction) -> Assembly:
     """The standing bids in the order in which they were placed, without those of defaulters (clause 13.243)."""
     if auction.offer is None:
         raise Refusal("This auction has no FTR grid yet.")
-    setting = setting_of(
-        auction, network=network_of(auction.offer.grid), outages=as_outages(auction.offer.outages.all())
-    )
+    network = network_of(auction.offer.grid)
+    if others := other_hubs(auction, network.hubs):
+        network = replace(network, hubs={**network.hubs, **place_hubs(network, others)[0].hubs})
+    setting = setting_of(auction, network=network, outages=as_outages(auction.offer.outages.all()))
     codes, bids = dict(Organisation.objects.values_list("pk", "code")), standing_bids(auction)
     barred_ids = sorted(set(bids.filter(participant__in=gate.barred_ids()).values_list("participant", flat=True)))
     rows = bids.exclude(participant__in=barred_ids).order_by("pk").values_list("pk", "participant", *ORDER_FIELDS)

@@ -7,7 +7,8 @@ from django.db.models import QuerySet
 from django_filters import ChoiceFilter
 
 from auctions.models import Auction
-from auctions.queries.auctions import STATUSES, auctions, forecasts_of
+from auctions.queries.auctions import STATUSES, auctions
+from auctions.queries.forecasts import forecasts_of
 from auctions.views import capacity, entry, results, staff
 from auctions.views.common import AuctionPart
 from auctions.views.portal import PERIODS, TIMES, OwnBids

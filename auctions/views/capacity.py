@@ -10,8 +10,9 @@ from django.db.models import QuerySet
 from auctions.formats.outages import read_outages
 from auctions.models import Auction, Capacity, GridOffer, PlannedOutage
 from auctions.operations import capacity
-from auctions.queries.auctions import draft_offer, latest_forecast
+from auctions.queries.auctions import draft_offer
 from auctions.queries.bids import OVERSEERS
+from auctions.queries.forecasts import is_out_of_date, latest_forecast
 from auctions.views.common import DATES, PATH, AuctionPart, SpanPicker, path_filters
 from auctions.views.pictures import matrix
 from grid.forms import GridFilesForm, read_upload
@@ -94,7 +95,7 @@ class BuildGrid(AuctionPart, ActionPage):
         return self.object.state in Auction.SEALED and self.now < self.object.closes_at
 
     def as_button(self) -> Any:
-        if self.object.offer_id:
+        if self.object.offers.exists():
             self.button, self.button_style = "Rebuild the FTR grid", "outline-secondary"
         return super().as_button()
 
@@ -163,13 +164,18 @@ class CapacityPage(OfferPart, SpanPicker, DetailPage):
     )
     template_name = "auctions/capacity.html"
     button_style = "outline-secondary"
-    actions = (PublishCapacity,)
+    actions = (PublishCapacity, BuildGrid)
     facts = (
         Text("grid", "FTR grid", source="grid.name", link=lambda offer: offer.grid.get_absolute_url()),
         Instant("built_at", "Built"),
         Prose("notes"),
     )
     lists = (CapacityList, OutageList)
+
+    def alerts(self) -> Iterator[str]:
+        yield from super().alerts()
+        if self.offer and BuildGrid.beside(self).as_button() and is_out_of_date(self.offer, self.object):
+            yield "A forecast or a bipole outage has changed since this was built. Build it again."
 
     def subject(self) -> GridOffer | None:
         return self.offer

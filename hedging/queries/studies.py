@@ -85,7 +85,7 @@ def varied_setting(
     held = Holding.objects.order_by().values_list(*SPAN_FIELDS).distinct()
     spans = {span.term: span for span in (Span(start, end, Shape(shape)) for start, end, shape in held)}
     setting = build_setting(
-        network=network_of(offer_to_study(auction).grid),
+        network=replace(network_of(offer_to_study(auction).grid), hubs=case.network.hubs),
         offered=auction.spans,
         shares=shares,
         outages=outages,
