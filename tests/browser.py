@@ -28,10 +28,13 @@ class Browser:
             self.errors.append(f"{message.text} {message.location['url']}")
 
     def become(self, user):
+        self.take_cookies({name: cookie.value for name, cookie in client_of(user).cookies.items()})
+
+    def take_cookies(self, cookies):
         self.page.context.clear_cookies()
-        if user:
-            cookies = client_of(user).cookies.values()
-            self.page.context.add_cookies([{"name": c.key, "value": c.value, "url": self.url} for c in cookies])
+        self.page.context.add_cookies(
+            [{"name": name, "value": value, "url": self.url} for name, value in cookies.items()]
+        )
 
     def visit(self, path):
         response = self.page.goto(self.url + path)
