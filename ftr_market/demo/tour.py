@@ -17,6 +17,7 @@ from auctions.queries.auctions import auctions
 from ftr_market.invented.cast import email_of
 from lce.queries.months import standing_advice
 from market.models import User
+from settlement.models import Run
 from settlement.queries import settled_months
 
 TRADER = email_of("Trader", "KEA")
@@ -38,6 +39,7 @@ def steps(*, now: datetime) -> list[Step]:
     month = min(set(advised) - settled_months(), default=advised[-1])
     bidding = reverse("enter-bids" if auction.takes_bids(now) else "own-bids", args=[auction.pk])
     auction_page, month_page = auction.get_absolute_url(), reverse("settle-month", args=[month])
+    draft = Run.objects.filter(month=month, state=Run.State.DRAFT).first()
     return [
         Step(
             "Bid",
@@ -79,7 +81,7 @@ def steps(*, now: datetime) -> list[Step]:
             "Again it takes two. Inspect the draft and issue it; the trader then finds theirs under “Invoices”.",
             "a colleague",
             email_of("Second clearing manager", "CLRM"),
-            month_page,
+            draft.get_absolute_url() if draft else month_page,
         ),
     ]
 

@@ -75,6 +75,6 @@ class DemoSite:
             if not response.ok:
                 dead.append(f"{role}: {source} links to {path}, which answers {response.status_code}")
             elif response.headers["Content-Type"].startswith("text/html"):
-                links = re.findall(r'<a [^>]*?href="([^"#?][^"#]*)', response.text)
+                links = re.findall(r'<a [^>]*?href="(?!mailto:)([^"#?][^"#]*)', response.text)
                 waiting += [(urljoin(path, html.unescape(link)), path) for link in links]
         return paths, dead

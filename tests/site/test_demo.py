@@ -132,8 +132,8 @@ def test_the_tour_leads_through_bid_clear_publish_and_settle(demo):
         assert "Won" in page.get_by_role("row", name="From the tour").inner_text()
         take("5. Settle")
         confirm("Draft a run")
+        page.get_by_role("link", name="See the result").wait_for()
         take("6. Issue")
-        browser.click("Inspect")
         confirm("Issue the invoices")
         assert "Issued" in browser.text
 
