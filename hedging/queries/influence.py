@@ -82,7 +82,8 @@ def influence(*, month: date, least_lots: Lots) -> list[Row]:
     declared: dict[int, list[Declaration]] = defaultdict(list)
     for declaration in standing_declarations().select_related("participant"):
         declared[declaration.participant_id].append(declaration)
-    islands, rows = islands_for(month), []
+    islands = islands_for(month)
+    rows: list[Row] = []
     for holder, paths in _net_positions(month=month, holders=list(declared)).items():
         for kind, end in LEVERS:
             plant = [each for each in declared[holder] if each.kind == kind]

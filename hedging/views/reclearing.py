@@ -1,8 +1,8 @@
 """Re-clearing a published auction."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.db.models import QuerySet
@@ -28,7 +28,7 @@ ABOUT = (Text("auction", link=lambda row: row["auction"].get_absolute_url()), In
 
 
 class StudyPart(Page):
-    roles = (Role.FTR_MANAGER, Role.AUTHORITY)
+    roles: ClassVar[Collection[Role]] = (Role.FTR_MANAGER, Role.AUTHORITY)
     kind = Study.Kind.RECLEARING
 
     def scope(self) -> QuerySet[Study]:
