@@ -103,7 +103,7 @@ def _read_file(source: Source) -> dict[tuple[str, str], NDArray[np.void]]:
         if table.has(PERIOD.name) and table.has(MW.name):
             row = np.arange(len(table))
             period = read_periods(table, day)
-            mw = table.scaled(MW.name, places=MW_PLACES, minimum=-LARGEST_MW, maximum=LARGEST_MW)
+            mw = table.scaled(MW.name, places=MW_PLACES, minimum=-LARGEST_MW, maximum=LARGEST_MW, rounded=True)
         elif table.has("TP1"):
             row, period, mw = _by_period(table, day)
         else:

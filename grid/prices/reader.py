@@ -66,7 +66,9 @@ def _read_file(source: Source) -> _File:
         else:
             day = read_days(table, day_first=_is_published_day_first(table))
         period = read_periods(table, day)
-        price = table.scaled(PRICE.name, places=PRICE_PLACES, minimum=-LARGEST_PRICE, maximum=LARGEST_PRICE)
+        price = table.scaled(
+            PRICE.name, places=PRICE_PLACES, minimum=-LARGEST_PRICE, maximum=LARGEST_PRICE, rounded=True
+        )
         final = _is_final(source, table, title)
     if table.has(CASE.name):
         _check_one_case_a_period(source, table, slot=day.astype(np.int64) * 64 + period)

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import Context, Decimal
 
 from market.tables.sheet import quote
 
 PLAIN = re.compile(r"[+-]?(?:[0-9]{1,40}(?:\.[0-9]{0,340})?|\.[0-9]{1,40})(?:[eE][+-]?[0-9]{1,3})?")
+FLOAT_DIGITS = Context(prec=15)
+LARGEST_NOISY_DIGITS = 13  # in a longer count, the 15th digit is too near its last to be taken for noise
 TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 CURRENCY = re.compile(r"NZ ?\$|NZD|[$€£]", re.IGNORECASE)
 SIGNS_AND_SPACES = str.maketrans("−–‐‑\xa0\u202f\u2009’", "----   '")
@@ -58,11 +60,19 @@ def scale(plain: str, *, places: int) -> int | None:
 
     >>> scale("-16.890", places=2), scale("1e3", places=1), scale("0.25", places=1)
     (-1689, 10000, None)
+
+    What a program's binary fraction has after its 15th digit is noise, and no part of the number:
+
+    >>> scale("2.3000000000000003", places=1), scale("40.085149999999999", places=8), scale("2.300000000001", places=1)
+    (23, 4008515000, None)
     """
     whole, _, fraction = plain.partition(".")
     if len(fraction) <= places and "e" not in plain and "E" not in plain:
         return int(whole + fraction.ljust(places, "0"))
-    numerator, denominator = Decimal(plain).as_integer_ratio()
+    number = Decimal(plain)
+    if number.adjusted() + places < LARGEST_NOISY_DIGITS:
+        number = FLOAT_DIGITS.plus(number)
+    numerator, denominator = number.as_integer_ratio()
     scaled, remainder = divmod(numerator * 10**places, denominator)
     return None if remainder else scaled
 

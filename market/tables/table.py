@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from market.errors import Problem
+from market.money import round_half_away
 from market.tables.body import Cells
 from market.tables.dates import DateOrder, is_half_converted, parse_date
 from market.tables.faults import RowFaults
@@ -134,14 +135,17 @@ class Table(RowFaults):
         minimum: Bound = None,
         maximum: Bound = None,
         step: str = "",
+        rounded: bool = False,
     ) -> NDArray[np.int64]:
-        """Exact counts of 10 to the power −`places`: lots for 1, cents for 2. Nothing is rounded.
+        """Exact counts of 10 to the power −`places`: lots for 1, cents for 2. Finer values are faults, or `rounded`.
 
         `step` names that unit in messages, as in "0.1 MW lots" or "cents".
         """
 
         def parse(text: str) -> int:
-            value = scale(self._number(text, minimum, maximum), places=places)
+            value = scale(plain := self._number(text, minimum, maximum), places=places)
+            if value is None and rounded:
+                value = round_half_away(Decimal(plain).scaleb(places))
             if value is None and (step or not places):
                 raise ValueError(f"{quote(text)} is not a whole number{f' of {step}' if step else ''}")
             if value is None:

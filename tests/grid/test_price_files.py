@@ -22,6 +22,8 @@ TITLED = "{} Prices for Node OTA2201 on 04/03/2026\nTime,Trading Period,Price\n0
 VSPD = '"CaseID","DateTime","Period","Node","Price ($/MWh)"\n"1","04-MAR-2026 03:00","TP7","OTA2201",-12.3400\n'
 FINAL = {
     "emi.csv": EMI,
+    "floats.csv": EMI.replace("-12.34", "-12.339999999999999"),
+    "averaged.csv": EMI.replace("-12.34", "-12.339999995"),
     "emi.csv.gz": gzip.compress(EMI.encode()),
     "emi.zip": zip_bytes({"a.csv": EMI.encode(), "b.csv": EMI.encode()}),
     "emi.xlsx": workbook(
