@@ -134,8 +134,12 @@ class Standing:
 
     @property
     def excess_cash_cents(self) -> Cents:
-        """What a defaulter is to be repaid: cash that no debt and no remaining FTR needs (clause 14.58(4))."""
-        return 0 if self.unpaid_cents else min(self.cash_cents, self.spare_cents)
+        """What a defaulter is to be repaid: cash that no debt and no remaining FTR needs (clause 14.58(4)).
+
+        Its credit rating frees none, as there is nothing in a rating to call on.
+        """
+        rated_cents = sum(instrument.amount_cents for instrument in self.instruments if instrument.is_rating)
+        return 0 if self.unpaid_cents else min(self.cash_cents, max(self.spare_cents - rated_cents, 0))
 
     @property
     def meets_requirements(self) -> bool:

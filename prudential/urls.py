@@ -47,6 +47,7 @@ urlpatterns = [
     route(f"{ANY}statements/", statements.ParticipantStatements, name="participant-statements"),
     route(f"{ANY}lodge-cash/", security.LodgeCash, name="lodge-cash"),
     route(f"{ANY}release-cash/", security.ReleaseCash, name="release-cash"),
+    route(f"{ANY}reverse-cash/", security.ReverseCash, name="reverse-cash"),
     route(f"{ANY}lodge-instrument/", security.LodgeInstrument, name="lodge-instrument"),
     route(f"{ANY}rating/", security.RecordRating, name="record-rating"),
     route(f"{ANY}other-obligations/", security.SetOtherObligations, name="set-other-obligations"),

@@ -13,7 +13,7 @@ from settlement.calculation.hedge_values import hedge_value_cents
 from settlement.calculation.items import ItemKind
 from settlement.calculation.month import CLAIMS, Resources, settle_month
 from settlement.models import Bill, Document, Entry, Payment, Posting, Receipt, Run
-from settlement.models.ledger import SETTLEMENT
+from settlement.models.ledger import AT_THE_BANK, SETTLEMENT
 from settlement.queries.balances import balance_cents, balances, interest_billed_cents
 from settlement.queries.runs import current_runs, issued_runs, items_of
 
@@ -34,9 +34,10 @@ def ledger_balances() -> Iterator[str]:
 def nothing_is_overdrawn() -> Iterator[str]:
     """No fund, and nothing held for an organisation, was ever overdrawn."""
     running: Counter[tuple[object, ...]] = Counter()
-    for row in balances("entry_id", "account", "bank", "month", "organisation_id", account__in=[Kind.CASH, Kind.HELD]):
+    kinds = [*AT_THE_BANK, Kind.HELD]
+    for row in balances("entry_id", "account", "bank", "month", "organisation_id", account__in=kinds):
         number, *account, cents = row.values()
-        running[tuple(account)] += cents if row["account"] == Kind.CASH else -cents
+        running[tuple(account)] += -cents if row["account"] == Kind.HELD else cents
         if running[tuple(account)] < 0:
             yield f"Ledger entry {number} overdraws the {Bank(row['bank']).label}."
 

@@ -54,7 +54,8 @@ def end_default(stage: Stage, *, default: Default) -> None:
     if standing.shortfall_cents:
         security.lodge_cash(stage, participant=company, cents=standing.shortfall_cents)
     elif standing.excess_cash_cents:
-        stage.witness(facts.Deposited(DEFAULTER, -defaults.repay_excess(**clearer, default=default)))
+        repaid = defaults.repay_excess(**clearer, default=default).payments.get()
+        stage.witness(facts.Deposited(DEFAULTER, -repaid.cents))
     defaults.close_default(**clearer, default=default)
     stage.withholding.discard(DEFAULTER)
     routine.schedule_banking(stage, on=stage.today)

@@ -37,7 +37,8 @@ def balance_differences(books: Books) -> Iterator[str]:
             cash[bank, month] += cents
         elif account == Posting.Kind.HELD:
             held[code, bank] -= cents
-    paid = dict(Payment.objects.order_by().values_list("organisation__code").annotate(sum=Sum("cents")))
+    payments = Payment.objects.exclude(bank="deposit")  # a release shows in the deposit
+    paid = dict(payments.order_by().values_list("organisation__code").annotate(sum=Sum("cents")))
     yield from _differences("Cents owing by", owing, books.owing())
     yield from _differences("Cents in the fund", cash, {**books.cash, ("deposit", None): books.deposits.total()})
     yield from _differences("Cents held for", held, {(code, "deposit"): c for code, c in books.deposits.items()})

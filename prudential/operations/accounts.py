@@ -12,7 +12,8 @@ from market.notices import notify
 from market.roles import Role
 from market.transactions import operation
 from prudential.models import Account
-from prudential.operations.security import reassess, require_participant, require_positive
+from prudential.operations.security import reassess, require_participant
+from settlement.operations.deposits import require_positive
 
 
 @operation(Role.CLEARING_MANAGER)

@@ -13,12 +13,13 @@ from market.roles import Role
 from market.transactions import operation
 from prudential.models import Call, Default, Instrument, Movement, Recovery
 from prudential.operations.calls import review_call
-from prudential.operations.security import move, reassess, require_participant, require_positive
+from prudential.operations.security import move, reassess, require_participant
 from prudential.queries.positions import standing_of
 from prudential.standing import Standing
 from register.models import Holding
 from register.operations.possession import take_possession
 from settlement import queries as settlement_queries
+from settlement.models import PaymentRun
 from settlement.operations import deposits, recoveries
 
 Ground = Default.Ground
@@ -81,7 +82,7 @@ def call_on_security(
         raise Refusal(f"{default.participant} owes nothing yet.", field="amount")
     most_cents = held_cents if instrument else min(held_cents, owing_cents)
     cents = min(held_cents, owing_cents) if amount_cents is None else amount_cents
-    require_positive(cents)
+    deposits.require_positive(cents)
     if cents > most_cents:
         raise Refusal(f"At most {format_dollars(most_cents)} can be drawn from it.", field="amount")
     return _recover(
@@ -99,15 +100,16 @@ def take_holdings(*, actor: User, now: datetime, default: Default, holding_ids: 
 
 
 @operation(Role.CLEARING_MANAGER)
-def repay_excess(*, actor: User, now: datetime, default: Default) -> Cents:
+def repay_excess(*, actor: User, now: datetime, default: Default) -> PaymentRun:
     """Clause 14.58(4). What the defaulter's remaining FTRs require, taken or not, is kept back."""
     standing, participant = _standing_in(default, now=now), default.participant
     _require_paid(standing)
     if not (cents := standing.excess_cash_cents):
         raise Refusal("There is no excess: no cash is held beyond what its remaining FTRs require.")
-    deposits.release_cash(now=now, participant=participant, cents=cents, reference=f"Excess on default {default.pk}")
+    reference = f"Excess on default {default.pk}"
+    run = deposits.release_cash(actor=actor, now=now, participant=participant, cents=cents, reference=reference)
     move(participant, None, Movement.Kind.REPAID, -cents, actor=actor, now=now, note="Excess under clause 14.58(4)")
-    return cents
+    return run
 
 
 @operation(Role.CLEARING_MANAGER)

@@ -21,7 +21,10 @@ from prudential.operations.calls import review_call
 from prudential.operations.limits import readvise
 from prudential.queries.positions import standing_of
 from prudential.queries.prices import methodology_on
+from settlement import queries as settlement_queries
+from settlement.models import PaymentRun
 from settlement.operations import deposits
+from settlement.operations.deposits import require_positive
 
 Kind = Movement.Kind
 
@@ -29,21 +32,29 @@ Kind = Movement.Kind
 @operation(Role.CLEARING_MANAGER)
 def lodge_cash(*, actor: User, now: datetime, participant: Organisation, amount_cents: Cents, reference: str) -> None:
     require_participant(participant)
-    require_positive(amount_cents)
     deposits.lodge_cash(now=now, participant=participant, cents=amount_cents, reference=reference)
     move(participant, None, Kind.LODGED, amount_cents, actor=actor, now=now, note=reference)
     reassess(participant, actor=actor, now=now)
 
 
 @operation(Role.CLEARING_MANAGER)
-def release_cash(*, actor: User, now: datetime, participant: Organisation, amount_cents: Cents, reference: str) -> None:
-    require_positive(amount_cents)
-    standing = standing_of(participant, now=now)
-    if amount_cents > standing.cash_cents:
-        raise Refusal(f"The cash deposit is only {format_dollars(standing.cash_cents)}.", field="amount")
+def release_cash(
+    *, actor: User, now: datetime, participant: Organisation, amount_cents: Cents, reference: str
+) -> PaymentRun:
+    _require_held(participant, amount_cents)
     _require_spare(participant, amount_cents, now=now)
-    deposits.release_cash(now=now, participant=participant, cents=amount_cents, reference=reference)
+    run = deposits.release_cash(actor=actor, now=now, participant=participant, cents=amount_cents, reference=reference)
     move(participant, None, Kind.RELEASED, -amount_cents, actor=actor, now=now, note=reference)
+    reassess(participant, actor=actor, now=now)
+    return run
+
+
+@operation(Role.CLEARING_MANAGER)
+def reverse_cash(*, actor: User, now: datetime, participant: Organisation, amount_cents: Cents, reason: str) -> None:
+    """Cash that was recorded by mistake, or dishonoured, is no security, whatever shortfall that leaves."""
+    _require_held(participant, amount_cents)
+    deposits.reverse_cash(now=now, participant=participant, cents=amount_cents, reason=reason)
+    move(participant, None, Kind.WITHDRAWN, -amount_cents, actor=actor, now=now, note=reason)
     reassess(participant, actor=actor, now=now)
 
 
@@ -165,11 +176,6 @@ def require_participant(organisation: Organisation) -> None:
         raise Refusal(f"{organisation} is not an approved participant.")
 
 
-def require_positive(amount_cents: Cents) -> None:
-    if amount_cents <= 0:
-        raise Refusal("The amount must be more than zero.", field="amount")
-
-
 def _lodge(
     instrument: Instrument, *, amount_cents: Cents, expiry_date: date | None, actor: User, now: datetime
 ) -> None:
@@ -181,10 +187,18 @@ def _lodge(
     reassess(instrument.participant, actor=actor, now=now)
 
 
+def _require_held(participant: Organisation, amount_cents: Cents) -> None:
+    require_positive(amount_cents)
+    if amount_cents > (cash_cents := settlement_queries.cash_deposit_cents(participant=participant)):
+        raise Refusal(f"The cash deposit is only {format_dollars(cash_cents)}.", field="amount")
+
+
 def _require_spare(participant: Organisation, amount_cents: Cents, *, now: datetime) -> None:
     standing = standing_of(participant, now=now)
     if standing.default:
         raise Refusal(f"{participant} is in default. Any excess is repaid from the default's page.")
+    if overdue := settlement_queries.overdue_invoices(now=now).filter(bill__organisation=participant).first():
+        raise Refusal(f"{overdue} is overdue, so none of the security of {participant} can be released.")
     if (short_cents := standing.committed_cents + amount_cents - standing.security_cents) > 0:
         raise Refusal(
             f"That would leave {participant} {format_dollars(short_cents)} short. "

@@ -145,7 +145,7 @@ class ParticipantPage(AccountPage):
     roles = (Role.CLEARING_MANAGER,)
     actions = (
         *(security.LodgeCash, security.LodgeInstrument, security.RecordRating, security.ReleaseCash),
-        *(security.SetOtherObligations, security.SetCap, DeclareDefault),
+        *(security.ReverseCash, security.SetOtherObligations, security.SetCap, DeclareDefault),
     )
     lists = (
         security.ParticipantInstruments,

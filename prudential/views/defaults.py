@@ -97,14 +97,17 @@ class CallOnSecurity(Remedy):
 
 class RepayExcess(Remedy):
     title = "Repay the excess"
-    intro = "Record the repayment of all the cash that the defaulter's debts and remaining FTRs do not need."
+    intro = "Make a payment file for all the cash that the defaulter's debts and remaining FTRs do not need."
     operation = defaults.repay_excess
 
     def alerts(self) -> Iterator[str]:
         yield f"The excess is {format_dollars(self.standing.excess_cash_cents)}."
 
     def perform(self, **data: Any) -> Done:
-        return Done(f"{format_dollars(self.operate())} is repaid.")
+        run = self.operate()
+        return Done(
+            "The repayment is posted. Download the payment file and send it to the bank.", run, run.get_absolute_url()
+        )
 
 
 class CloseDefault(Remedy):

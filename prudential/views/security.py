@@ -32,6 +32,10 @@ class CashForm(AmountForm):
     reference = forms.CharField(max_length=100, help_text="As on the bank statement.")
 
 
+class ReversalForm(AmountForm):
+    reason = forms.CharField(max_length=200, help_text="The participant is told this.")
+
+
 class InstrumentForm(AmountForm):
     kind = forms.ChoiceField(choices=LODGED_KINDS)
     issuer = forms.CharField(max_length=200)
@@ -74,9 +78,26 @@ class LodgeCash(SecurityAction):
 
 class ReleaseCash(SecurityAction):
     title = "Release cash"
-    intro = "Record a repayment from the cash deposit account. One that would leave a shortfall is refused."
+    intro = (
+        "It makes a payment file, to the participant's approved account. A release that leaves a shortfall is refused."
+    )
     operation, object_name, form_class = security.release_cash, "participant", CashForm
-    success = "The cash is released."
+
+    def perform(self, **data: Any) -> Done:
+        run = self.operate(amount_cents=data.pop("amount"), **data)
+        return Done(
+            "The release is posted. Download the payment file and send it to the bank.", run, run.get_absolute_url()
+        )
+
+
+class ReverseCash(SecurityAction):
+    title = "Reverse cash"
+    button_style = "outline-danger"
+    intro = (
+        "For cash that was lodged by mistake or dishonoured. No payment is made, and any shortfall is called at once."
+    )
+    operation, object_name, form_class = security.reverse_cash, "participant", ReversalForm
+    success = "The cash is reversed."
 
 
 class LodgeInstrument(SecurityAction):

@@ -253,7 +253,7 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('bank', models.CharField(choices=[('ftr', 'FTR account'), ('operating', 'Operating account'), ('deposit', 'Cash deposits')], max_length=10)),
                 ('month', models.DateField(null=True)),
-                ('account', models.CharField(choices=[('cash', 'Cash'), ('owing', 'Owing'), ('held', 'Held'), ('lce', 'LCE'), ('settlement', 'Settlement')], max_length=10)),
+                ('account', models.CharField(choices=[('cash', 'Cash'), ('set_aside', 'Set aside'), ('owing', 'Owing'), ('held', 'Held'), ('lce', 'LCE'), ('settlement', 'Settlement')], max_length=10)),
                 ('cents', models.BigIntegerField()),
                 ('document', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='postings', to='settlement.document')),
                 ('entry', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='postings', to='settlement.entry')),

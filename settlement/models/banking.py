@@ -72,7 +72,7 @@ class Receipt(models.Model):
 class PaymentRun(AppendOnly):
     """The payments of one payment file."""
 
-    month = models.DateField(null=True)  # none for a refund
+    month = models.DateField(null=True)  # none for a refund, or a cash deposit that is released
     made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     at = models.DateTimeField()
 

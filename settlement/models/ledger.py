@@ -32,6 +32,7 @@ class Posting(AppendOnly):
 
     class Kind(models.TextChoices):
         CASH = "cash", "Cash"
+        SET_ASIDE = "set_aside", "Set aside"  # cash that waits for its payee's bank account
         OWING = "owing", "Owing"
         HELD = "held", "Held"
         LCE = "lce", "LCE"
@@ -77,6 +78,13 @@ class Transfer(NamedTuple):
 
 
 CASH, LCE, SETTLEMENT = Account(Posting.Kind.CASH), Account(Posting.Kind.LCE), Account(Posting.Kind.SETTLEMENT)
+
+
+AT_THE_BANK = (Posting.Kind.CASH, Posting.Kind.SET_ASIDE)
+
+
+def set_aside_for(organisation_id: int) -> Account:
+    return Account(Posting.Kind.SET_ASIDE, organisation_id)
 
 
 def held_for(organisation_id: int) -> Account:

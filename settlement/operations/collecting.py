@@ -16,7 +16,7 @@ from settlement.models import Receipt
 from settlement.models.ledger import CASH, Transfer, held_for
 from settlement.operations.documents import issue_document, store_bill
 from settlement.operations.ledger import post
-from settlement.queries.balances import Part, credit_cents, unpaid_parts
+from settlement.queries.balances import Part, unapplied_receipts, unpaid_parts
 from settlement.queries.inputs import interest_rates, timetable
 
 
@@ -26,12 +26,14 @@ def into_credit(organisation_id: int, cents: Cents) -> Transfer:
 
 
 @step
-def apply_credit(*, now: datetime, organisation_id: int, paid_date: date, receipt: Receipt | None = None) -> None:
-    """Pay an organisation's invoices from what is held for it, and then any interest that this has brought due."""
-    while (cents := credit_cents(organisation_id=organisation_id)) and (
-        parts := unpaid_parts(organisation=organisation_id)
-    ):
-        pay_invoices(now=now, parts=parts, cents=cents, paid_date=paid_date, receipt=receipt)
+def apply_credit(*, now: datetime, organisation_id: int) -> None:
+    """Pay an organisation's invoices from what is held for it, and then any interest that this has brought due.
+
+    Each receipt's money counts as paid on the day that it arrived, however long it has waited.
+    """
+    for receipt, cents in unapplied_receipts(organisation_id=organisation_id):
+        while cents and (parts := unpaid_parts(organisation=organisation_id)):
+            cents -= pay_invoices(now=now, parts=parts, cents=cents, paid_date=receipt.received_date, receipt=receipt)
 
 
 @step

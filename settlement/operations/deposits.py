@@ -3,12 +3,14 @@
 from datetime import datetime
 
 from market.errors import Refusal
-from market.models import Organisation
+from market.models import Organisation, User
 from market.money import Cents
 from market.transactions import step
 from settlement.calculation.funds import DEPOSITS
+from settlement.models import PaymentRun
 from settlement.models.ledger import CASH, Transfer, held_for
 from settlement.operations.ledger import post
+from settlement.operations.sending import send_back
 
 
 def into_deposit(participant_id: int, cents: Cents) -> Transfer:
@@ -27,6 +29,13 @@ def lodge_cash(*, now: datetime, participant: Organisation, cents: Cents, refere
 
 
 @step
-def release_cash(*, now: datetime, participant: Organisation, cents: Cents, reference: str) -> None:
+def release_cash(*, actor: User, now: datetime, participant: Organisation, cents: Cents, reference: str) -> PaymentRun:
     require_positive(cents)
-    post(now=now, description=f"Cash deposit released: {reference}", transfers=[into_deposit(participant.pk, -cents)])
+    return send_back(actor=actor, now=now, payee=participant, fund=DEPOSITS, cents=cents, reference=reference)
+
+
+@step
+def reverse_cash(*, now: datetime, participant: Organisation, cents: Cents, reason: str) -> None:
+    """Take out what never arrived, so no payment is made."""
+    require_positive(cents)
+    post(now=now, description=f"Cash deposit reversed: {reason}", transfers=[into_deposit(participant.pk, -cents)])

@@ -107,6 +107,8 @@ def _how_it_is_paid(bill: Bill, *, number: str, issuer: Organisation) -> str:
         what = "what is left after set-off against earlier versions" if bill.run and bill.run.version > 1 else "it"
         late = "" if bill.category == Category.INTEREST else " Interest runs daily on FTR amounts that are late."
         return f"Pay {what} to {payee}, quoting {number}.{late}"
+    if bill.category == Category.INTEREST:
+        return "It is set off against that invoice, so no money moves."
     if bill.category == Category.TAKEN_GAIN:
         return "It goes to pay your unpaid invoices, and any excess to your cash deposit (clause 14.58(4))."
     return "It is paid as far as the month's payers have paid."

@@ -13,7 +13,7 @@ from settlement.models.ledger import Transfer
 from settlement.queries.balances import balance_cents
 
 # The sign that these accounts' balances must keep.
-NEVER_OVERDRAWN: dict[str, int] = {Posting.Kind.CASH: 1, Posting.Kind.HELD: -1}
+NEVER_OVERDRAWN: dict[str, int] = {Posting.Kind.CASH: 1, Posting.Kind.SET_ASIDE: 1, Posting.Kind.HELD: -1}
 
 
 @step

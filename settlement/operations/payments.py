@@ -13,18 +13,18 @@ from market.money import Cents
 from market.notices import notify
 from market.roles import Role
 from market.transactions import operation
-from settlement.calculation.funds import Bank
+from settlement.calculation.funds import GENERAL, Bank
 from settlement.calculation.items import Category
-from settlement.models import Entry, Payment, PaymentRun
-from settlement.models.ledger import CASH, Transfer
-from settlement.operations.collecting import into_credit
+from settlement.models import Entry, PaymentRun
+from settlement.models.ledger import CASH, Transfer, set_aside_for
 from settlement.operations.ledger import post
 from settlement.operations.recoveries import recover
 from settlement.operations.runs import published_figures
+from settlement.operations.sending import add_payment, send_back
 from settlement.operations.versions import move_lce, put_into_effect, store_run
-from settlement.queries.balances import Part, bank_accounts, credit_cents
+from settlement.queries.balances import Part, credit_cents
 from settlement.queries.drafts import rescale
-from settlement.queries.payouts import payouts
+from settlement.queries.payouts import payouts, set_aside_cents
 from settlement.queries.runs import issued_runs
 
 
@@ -45,15 +45,17 @@ def pay_month(*, actor: User, now: datetime, month: date) -> PaymentRun | None:
         put_into_effect(actor=actor, now=now, run=run)
     move_lce(now=now, month=month)
 
-    paid, unbanked = payouts(month=month, now=now)
+    paid, waiting = found = payouts(month=month, now=now)
+    _set_aside(now, month, waiting)
     gains = {part: cents for part, cents in paid.items() if part.category is not Category.ORDINARY}
     payment_run = _pay(actor, now, month, {part: cents for part, cents in paid.items() if part not in gains})
     for part, cents in gains.items():
         post(now=now, description=f"{part.document} applied to the default", transfers=[_paying(part, cents)])
         recover(now=now, participant=part.document.bill.organisation, cents=cents, reference=part.document.number)
     if draft is None and Entry.objects.count() == entries:
-        names = ", ".join(sorted(map(str, unbanked)))
-        why = f"there is no approved bank account for {names}" if unbanked else "nothing that is due has been collected"
+        why = "nothing that is due has been collected"
+        if waiting:
+            why = f"there is no approved bank account for {found.unbanked}"
         raise Refusal(f"Nothing can be paid out for {format_month(month)}: {why}.")
     record(actor=actor, now=now, action="Paid out a month", subject=run, **published_figures(run))
     return payment_run
@@ -64,16 +66,8 @@ def refund_credit(*, actor: User, now: datetime, organisation: Organisation) -> 
     """Return what an organisation has overpaid. Left alone, it goes towards its next invoice."""
     if not (cents := credit_cents(organisation_id=organisation.pk)):
         raise Refusal(f"Nothing is held for {organisation}.")
-    if organisation.pk not in bank_accounts():
-        raise Refusal(f"There is no approved bank account for {organisation}.")
-    run = PaymentRun.objects.create(made_by=actor, at=now)
-    _add_payment(run, organisation, bank=Bank.OPERATING, cents=cents, reference="Refund")
-    post(
-        now=now,
-        description=f"{run}: an overpayment refunded",
-        transfers=[into_credit(organisation.pk, -cents)],
-        payment_run=run,
-    )
+    reference = "Overpayment refunded"
+    run = send_back(actor=actor, now=now, payee=organisation, fund=GENERAL, cents=cents, reference=reference)
     record(actor=actor, now=now, action="Refunded an overpayment", subject=run)
     return run
 
@@ -90,7 +84,7 @@ def _pay(actor: User, now: datetime, month: date, paid: dict[Part, Cents]) -> Pa
         payees[part.document.bill.organisation, part.fund.bank].append(part)
     for (payee, bank), parts in payees.items():
         numbers = " ".join(part.document.number for part in parts)
-        _add_payment(run, payee, bank=bank, cents=sum(paid[part] for part in parts), reference=numbers)
+        add_payment(run=run, payee=payee, bank=bank, cents=sum(paid[part] for part in parts), reference=numbers)
     title = f"A payment for {format_month(month)} is on its way to you"
     notify(to=[payee for payee, _ in payees], now=now, kind="payment.made", title=title, url=reverse("invoices"))
     return run
@@ -100,14 +94,10 @@ def _paying(part: Part, cents: Cents) -> Transfer:
     return Transfer(part.fund, part.document.account, CASH, cents)
 
 
-def _add_payment(run: PaymentRun, payee: Organisation, *, bank: Bank, cents: Cents, reference: str) -> None:
-    account = bank_accounts()[payee.pk]
-    Payment.objects.create(
-        run=run,
-        organisation=payee,
-        bank=bank,
-        account_name=account.name,
-        account_number=account.number,
-        cents=cents,
-        reference=reference,
-    )
+def _set_aside(now: datetime, month: date, waiting: dict[Part, Cents]) -> None:
+    """Keep exactly the waiting shares out of the funds' cash, so that nobody else is paid with them."""
+    spare = set_aside_cents(month=month)
+    for part, cents in waiting.items():
+        spare[part.fund, part.organisation_id] -= cents
+    transfers = [Transfer(fund, CASH, set_aside_for(payee_id), cents) for (fund, payee_id), cents in spare.items()]
+    post(now=now, description="A change in what is set aside for payees with no bank account", transfers=transfers)

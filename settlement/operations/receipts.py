@@ -1,10 +1,10 @@
 """Money that payers send. The audit log is read outside the clearing manager, so it names no payer or amount."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
+from django.db.models import F
 from django.urls import reverse
 
 from market.audit import record
@@ -16,10 +16,8 @@ from market.money import Cents, format_dollars
 from market.notices import notify
 from market.roles import Role
 from market.transactions import operation
-from settlement.calculation.funds import Fund
 from settlement.formats.bank_statement import Credit, find_payer, is_bank_id
-from settlement.models import Document, Posting, Receipt
-from settlement.models.ledger import CASH, SETTLEMENT, Account, Transfer
+from settlement.models import Document, Receipt
 from settlement.operations.collecting import apply_credit, into_credit
 from settlement.operations.deposits import require_positive
 from settlement.operations.ledger import post
@@ -48,6 +46,11 @@ def record_receipt(
                 field="reference",
             )
         return same
+    if imported := live.filter(cents=cents, statement_key__isnull=False).first():
+        raise Refusal(
+            f"{imported}, which came from a bank statement, has this payer, day and amount. "
+            "If this is another payment, import the statement that shows both."
+        )
     receipt = _receive(actor, now, organisation, received_date=received_date, cents=cents, reference=reference)
     record(actor=actor, now=now, action="Recorded a receipt", subject=receipt)
     return receipt
@@ -59,8 +62,7 @@ def import_statement(*, actor: User, now: datetime, file: str, credits: Sequence
     by_id = payers().in_bulk()
     names = {name: payer.pk for payer in by_id.values() for name in (payer.code, payer.name)}
     numbers = dict(Document.objects.values_list("number", "bill__organisation"))
-    live = Receipt.objects.filter(reversed_at=None)
-    known = {each.statement_key: each for each in live.exclude(statement_key=None)}
+    known = {each.statement_key: each for each in Receipt.objects.filter(reversed_at=None, statement_key__isnull=False)}
     problems, new = [], []
     for credit in credits:
         try:
@@ -77,8 +79,12 @@ def import_statement(*, actor: User, now: datetime, file: str, credits: Sequence
 
     recorded, in_file = 0, {credit.key for credit in credits}
     for credit, payer in sorted(new, key=lambda pair: pair[0].received_date):
-        twins = live.filter(organisation=payer, received_date=credit.received_date, cents=credit.cents).order_by("id")
-        receipt = next((twin for twin in twins if _may_be(twin, credit, in_file=in_file)), None)
+        # Reversed ones count too: a dishonoured credit stays on every later statement.
+        twins = Receipt.objects.filter(organisation=payer, received_date=credit.received_date, cents=credit.cents)
+        if twins.filter(statement_key=credit.key).exists():
+            continue
+        live_first = twins.order_by(F("reversed_at").asc(nulls_first=True), "id")
+        receipt = next((twin for twin in live_first if _may_be(twin, credit, in_file=in_file)), None)
         if receipt is None:
             receipt = _receive(actor, now, payer, credit.received_date, credit.cents, credit.reference)
             recorded += 1
@@ -87,30 +93,6 @@ def import_statement(*, actor: User, now: datetime, file: str, credits: Sequence
     if new:
         record(actor=actor, now=now, action="Imported a bank statement", receipts=recorded)
     return Imported(recorded, len(credits) - recorded)
-
-
-@operation(Role.CLEARING_MANAGER)
-def reverse_receipt(*, actor: User, now: datetime, receipt: Receipt, reason: str) -> None:
-    """Undo a receipt that was mistaken or dishonoured, with a new entry. Its money must not have been paid out."""
-    if receipt.reversed_at:
-        raise Refusal("This receipt has already been reversed.")
-    postings = Posting.objects.filter(entry__receipt=receipt)
-    if postings.filter(account=SETTLEMENT.kind).exists():
-        raise Refusal("Interest was invoiced on this receipt, so it cannot be reversed.")
-    sums: Counter[tuple[Fund, Account]] = Counter()
-    for posting in postings:
-        sums[posting.fund, Account(posting.account, posting.organisation_id, posting.document_id)] += posting.cents
-    transfers = [Transfer(fund, CASH, account, cents) for (fund, account), cents in sums.items() if account != CASH]
-    try:
-        post(now=now, description=f"{receipt} reversed: {reason}", transfers=transfers, receipt=receipt)
-    except Refusal as refusal:
-        raise Refusal("This receipt's money has been used or paid out, so it cannot be reversed.") from refusal
-    receipt.reversed_at = now
-    receipt.save()
-    apply_credit(now=now, organisation_id=receipt.organisation_id, paid_date=trading_date(now))
-    record(actor=actor, now=now, action="Reversed a receipt", subject=receipt)
-    title = f"Your payment of {format_day(receipt.received_date)} has been reversed"
-    notify(to=[receipt.organisation], now=now, kind="receipt.reversed", title=title, body=reason)
 
 
 def _may_be(receipt: Receipt, credit: Credit, *, in_file: set[str]) -> bool:
@@ -132,7 +114,7 @@ def _receive(
         recorded_at=now,
     )
     post(now=now, description=f"{receipt}: {reference}", transfers=[into_credit(payer.pk, cents)], receipt=receipt)
-    apply_credit(now=now, organisation_id=payer.pk, paid_date=received_date, receipt=receipt)
+    apply_credit(now=now, organisation_id=payer.pk)
     title = f"Your payment of {format_day(received_date)} is recorded"
     notify(to=[payer], now=now, kind="receipt.recorded", title=title, url=reverse("invoices"))
     return receipt

@@ -85,7 +85,7 @@ def put_into_effect(*, actor: User, now: datetime, run: Run) -> None:
     post(now=now, description=f"Loss and constraint excess in the {run}", transfers=transfers)
     move_lce(now=now, month=run.month)
     for credit in balances.credits().filter(organisation__in=[bill.organisation_id for bill in bills]):
-        apply_credit(now=now, organisation_id=credit["organisation_id"], paid_date=trading_date(now))
+        apply_credit(now=now, organisation_id=credit["organisation_id"])
     mark_settled(month=run.month, now=now)
     notify(
         to=[Role.PUBLIC],

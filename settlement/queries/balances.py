@@ -12,7 +12,7 @@ from market.money import Cents
 from market.roles import Role
 from settlement.calculation.funds import DEPOSITS, GENERAL, Bank, Fund
 from settlement.calculation.items import Category
-from settlement.models import BankAccount, Document, Posting
+from settlement.models import BankAccount, Document, Posting, Receipt
 from settlement.models.ledger import Account, held_for
 
 
@@ -99,6 +99,21 @@ def cash_deposits() -> dict[int, Cents]:
 def credit_cents(*, organisation_id: int) -> Cents:
     """Money received from an organisation that no invoice has needed."""
     return -balance_cents(fund=GENERAL, account=held_for(organisation_id))
+
+
+def unapplied_receipts(*, organisation_id: int) -> list[tuple[Receipt, Cents]]:
+    """The receipts that make up an organisation's credit, and how much of each, the first to arrive first."""
+    found: list[tuple[Receipt, Cents]] = []
+    if not (left_cents := credit_cents(organisation_id=organisation_id)):
+        return found
+    rows = balances(
+        "entry__receipt", account=Posting.Kind.HELD, organisation=organisation_id, entry__receipt__isnull=False
+    )
+    for row in rows.reverse():  # a refund names no receipt, but it takes all the credit of those before it
+        if cents := min(left_cents, -row["balance_cents"]):
+            found.append((Receipt.objects.get(pk=row["entry__receipt"]), cents))
+            left_cents -= cents
+    return sorted(found, key=lambda pair: (pair[0].received_date, pair[0].pk))
 
 
 def credits() -> QuerySet[Any]:

@@ -8,7 +8,8 @@ from datetime import date, datetime
 from market.calendar import month_start, trading_date
 from market.money import Cents
 from settlement.calculation.funds import Bank
-from settlement.models import Posting, Run, TotalLce
+from settlement.models import Run, TotalLce
+from settlement.models.ledger import AT_THE_BANK
 from settlement.queries.balances import balances, open_parts
 from settlement.queries.inputs import timetable
 from settlement.queries.runs import current_runs, issued_runs
@@ -32,7 +33,7 @@ def progress_of(*, months: Sequence[date], now: datetime) -> list[Progress]:
     deadlines = dict(issued_runs().filter(version=1).values_list("month", "due_at"))
     drafted = set(Run.objects.filter(state=Run.State.DRAFT).values_list("month", flat=True))
     totals = dict(TotalLce.objects.values_list("month", "cents"))
-    cash = {row["month"]: row["balance_cents"] for row in balances("month", account=Posting.Kind.CASH, bank=Bank.FTR)}
+    cash = {row["month"]: row["balance_cents"] for row in balances("month", account__in=AT_THE_BANK, bank=Bank.FTR)}
     unpaid: Counter[date | None] = Counter()
     undistributed: Counter[date | None] = Counter()
     overdue = set()

@@ -12,14 +12,15 @@ from market.web.columns import Code, Day, Dollars, Id, Instant, Label, Month, Te
 from market.web.filters import MonthFilter
 from settlement.calculation.funds import Bank
 from settlement.models import Posting
-from settlement.models.ledger import BANKS
+from settlement.models.ledger import AT_THE_BANK, BANKS
 from settlement.queries.balances import balances
 from settlement.views.payments import PaymentRunList
 
 BANK = Text("bank", "Bank account", source=lambda row: Bank(row["bank"]).label)
 ACCOUNTS = (
-    "Cash is at the bank. Owing is on a document. Held is a party's deposit or overpayment. LCE is due from the energy "
-    "market. Settlement is what a fund has yet to assign."
+    "Cash is at the bank, and so is what is set aside for a payee with no bank account. Owing is on a document. "
+    "Held is a party's deposit or overpayment. LCE is due from the energy market. Settlement is what a fund has yet "
+    "to assign."
 )
 
 
@@ -56,7 +57,7 @@ class PostingList(ListPage):
 
 
 def _cash(*fields: str) -> QuerySet[Any]:
-    return balances(*fields, account=Posting.Kind.CASH)
+    return balances(*fields, account__in=AT_THE_BANK)
 
 
 class LedgerPage(DetailPage):

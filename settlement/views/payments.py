@@ -53,10 +53,10 @@ class PayMonth(ActionPage):
 
 
 def unbanked_alerts(*, month: date, now: datetime) -> Iterator[str]:
-    if names := sorted(map(str, payouts(month=month, now=now)[1])):
+    if names := payouts(month=month, now=now).unbanked:
         yield (
-            f"There is no approved bank account for {', '.join(names)}. Their money waits, and so does that of other "
-            "payees if the month is short of cash. Add one under Invoices, then Bank accounts."
+            f"There is no approved bank account for {names}. Their money is set aside until there is. "
+            "Add one under Invoices, then Bank accounts."
         )
 
 
@@ -119,7 +119,7 @@ class PaymentRunList(AboutPaymentRuns, ListPage):
     columns = (
         Id("id", "Run", link=True),
         Instant("at", "Made"),
-        Month("month", "For", empty="A refund"),
+        Month("month", "For", empty="A refund or deposit"),
         Integer("payments", source="payment_count"),
         Dollars("total"),
         Text("made_by", "By", source="made_by.name"),

@@ -16,7 +16,7 @@ from market.web.fields import DayField, DollarsField, UploadField
 from market.web.filters import MonthFilter
 from settlement.formats.bank_statement import read_statement
 from settlement.models import Receipt
-from settlement.operations import receipts
+from settlement.operations import receipts, reversals
 from settlement.queries import balances
 
 COLUMNS = (
@@ -96,7 +96,7 @@ class ReverseReceipt(AboutReceipts, ActionPage):
     button = "Reverse"
     button_style = "outline-danger"
     intro = "For one that was mistaken or dishonoured, before its money is paid out. Its invoices become unpaid again."
-    operation = receipts.reverse_receipt
+    operation = reversals.reverse_receipt
     object_name = "receipt"
     form_class = ReasonForm
     facts = COLUMNS[:-1]

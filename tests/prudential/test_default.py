@@ -34,6 +34,10 @@ def declare(people, ground, now, **more):
     )
 
 
+def repay(people, default, now):
+    return defaults.repay_excess(actor=people.clearing_manager, now=now, default=default).payments.get().cents
+
+
 @pytest.fixture
 def unpaid(people):
     """Alpha has $3,000 of cash and a $20,000 guarantee, and leaves a September invoice of $6,000 unpaid."""
@@ -94,7 +98,8 @@ def test_recoveries_are_split_in_proportion_and_the_excess_is_repaid(people, unp
     )
     assert (drawn.ftr_cents, drawn.other_cents, drawn.held_cents) == (cents(3750), cents(1250), cents(3000))
     assert (cash(), owing(people.alpha)) == (6000, 0)
-    assert defaults.repay_excess(**given, default=default) == cents(3000)
+    give_bank_accounts(people, people.alpha)
+    assert repay(people, default, at(10, 23)) == cents(3000)
     defaults.close_default(**given, default=default)
     assert (stands(people.alpha, at(10, 23)).headroom_cents, gate.barred_ids()) == (cents(12_000), set())
     assert breaches() == []
@@ -134,7 +139,25 @@ def test_chosen_ftrs_are_taken_sold_in_stages_and_settled_and_their_gain_pays_th
     assert (owing(people.alpha), cash_deposit_cents(participant=people.alpha)) == (0, cents(gain - 1000))
 
     run_day(now=at(11, 20, 18))
-    repaid_cents = defaults.repay_excess(actor=people.clearing_manager, now=at(11, 21), default=default)
+    repaid_cents = repay(people, default, at(11, 21))
     assert repaid_cents == cents(gain - 1000) - cents("223.20")  # the margin on the FTR that it kept stays
     assert Default.objects.get().closed_at is None
     assert breaches() == []
+
+
+def test_a_defaulters_credit_rating_frees_none_of_its_cash(people):
+    given = {"actor": people.clearing_manager, "now": at(10, 1)}
+    give_bank_accounts(people, people.alpha)
+    lodge_cash(people, 5000, now=at(10, 1))
+    security.record_rating(**given, participant=people.alpha, agency="Example", grade="AA", amount_cents=cents(10**6))
+    make_holding(people.alpha, mw=1, month=date(2019, 7, 1), now=at(10, 1))
+    run_day(now=at(10, 1, 18))
+    default = declare(people, "other", at(10, 2), reason="Insolvency")
+    assert repay(people, default, at(10, 2)) == cents(5000 - 744 * 3)
+
+
+def test_no_security_is_released_while_an_invoice_is_overdue(people, unpaid):
+    given = {"actor": people.clearing_manager, "instrument": unpaid, "amount_cents": 1}
+    security.release_instrument(**given, now=at(10, 23, 12))
+    with pytest.raises(Refusal, match="INV-000001 is overdue"):
+        security.release_instrument(**given, now=at(10, 23))

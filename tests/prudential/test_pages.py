@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from auctions.formats.bids import read_bids
 from auctions.modelling.spans import Period
@@ -16,6 +17,7 @@ from market.tables import Source
 from plan.terms import Terms
 from prudential.models import FuturesPrice, Instrument, Reservation, Statement
 from prudential.operations.daily import run_day
+from settlement.models import PaymentRun
 from tests.grid.support import flat_prices
 from tests.people import api_of, client_of, make_organisation
 from tests.plan.support import put_plan_in_force
@@ -23,6 +25,7 @@ from tests.prudential.kernel_support import ftr
 from tests.prudential.market import SOUTH, at, clear_at, hold, lodge_cash, stands
 from tests.prudential.support import give_security
 from tests.register.support import draw_up
+from tests.settlement.support import give_bank_accounts
 
 
 @pytest.fixture(autouse=True)
@@ -103,12 +106,22 @@ def test_a_trader_tries_a_bid_and_both_sides_of_an_assignment(people, holding):
     assert not Reservation.objects.exists()
 
 
+def test_a_release_of_cash_leads_to_its_payment_file(people):
+    manager, path = client_of(people.clearing_manager), f"/admin/prudential/participants/{people.alpha.pk}/"
+    give_bank_accounts(people, people.alpha)
+    lodge_cash(people, 100)
+    run_url = manager.post(f"{path}release-cash/", {"amount": "0.50", "reference": "Out"}).url
+    assert b"Cash deposits" in manager.get(run_url).content
+    file = manager.get(reverse("payment-file", args=[PaymentRun.objects.get().pk])).getvalue().decode()
+    assert f",deposit,ALPHA,{people.alpha.name},12-3456-{people.alpha.pk:07}-00,0.50,Out," in file
+
+
 def test_the_clearing_managers_forms_set_the_headroom(people):
     manager, path = client_of(people.clearing_manager), f"/admin/prudential/participants/{people.alpha.pk}/"
     bond = {"kind": "bond", "issuer": "<b>Bank</b>", "reference": "B1", "expiry_date": "2027-02-01"}
     for page, data, headroom in [
         ("lodge-cash", {"amount": "1000.50", "reference": "In"}, 1000.5),
-        ("release-cash", {"amount": "0.50", "reference": "Out"}, 1000),
+        ("reverse-cash", {"amount": "0.50", "reason": "Mistyped"}, 1000),
         ("rating", {"agency": "Example", "grade": "AA-", "amount": "400"}, 1400),
         ("lodge-instrument", bond | {"amount": "600"}, 2000),
         ("other-obligations", {"amount": "300"}, 1700),

@@ -8,10 +8,12 @@ from prudential.kind import METHODOLOGY
 from prudential.methodology import Grade
 from prudential.models import Call, Instrument, Movement
 from prudential.operations import accounts, security
+from settlement.models import Payment
 from settlement.queries import cash_deposit_cents
 from tests.database import breaches
 from tests.plan.support import put_in_force
 from tests.prudential.market import at, buy, cents, clear_at, hold, lodge, lodge_cash, reserve, stands
+from tests.settlement.support import give_bank_accounts
 
 
 def rate(people, grade, dollars=10_000, **more):
@@ -22,7 +24,7 @@ def rate(people, grade, dollars=10_000, **more):
 def test_cash_goes_through_the_ledger_and_a_release_leaves_no_shortfall(people):
     def release(dollars):
         given = {"participant": people.alpha, "amount_cents": cents(dollars), "reference": "Back"}
-        security.release_cash(actor=people.clearing_manager, now=at(12), **given)
+        return security.release_cash(actor=people.clearing_manager, now=at(12), **given)
 
     lodge_cash(people, 10_000)
     hold(people.alpha, 1, 5)
@@ -32,8 +34,22 @@ def test_cash_goes_through_the_ledger_and_a_release_leaves_no_shortfall(people):
         release(4048)
     with pytest.raises(Refusal, match=r"only \$10,000\.00"):
         release(10_001)
-    release("4047.99")
+    with pytest.raises(Refusal, match="no approved bank account"):
+        release(1)
+    give_bank_accounts(people, people.alpha)
+    payment = release("4047.99").payments.get()
+    assert (payment.bank, payment.organisation, payment.cents) == ("deposit", people.alpha, 404_799)
     assert cash_deposit_cents(participant=people.alpha) == stands(people.alpha).security_cents == cents("5952.01")
+    assert breaches() == []
+
+
+def test_cash_that_never_arrived_is_reversed_without_a_payment_and_the_shortfall_is_called(people):
+    lodge_cash(people, 10_000)
+    hold(people.alpha, 1, 5)
+    clear_at(4)
+    given = {"participant": people.alpha, "amount_cents": cents(9000), "reason": "Mistyped"}
+    security.reverse_cash(actor=people.clearing_manager, now=at(12), **given)
+    assert (Call.objects.get().amount_cents, Payment.objects.count()) == (cents(744 * 4 - 1000), 0)
     assert breaches() == []
 
 

@@ -9,7 +9,7 @@ from market.calendar import instant, month_start, trading_date
 from settlement.calculation.funds import Bank, Fund
 from settlement.models import Document, Payment
 from settlement.models.ledger import CASH
-from settlement.operations import bank_accounts, inputs, payments, receipts, runs
+from settlement.operations import bank_accounts, inputs, payments, receipts, reversals, runs
 from settlement.queries.balances import balance_cents, unpaid_cents
 from settlement.queries.inputs import timetable
 from tests.grid.support import flat_prices
@@ -71,6 +71,10 @@ def receive(people, payer, dollars, now=None, reference="Payment"):
     now = now or at(10, 23, 12)
     given = {"organisation": payer, "received_date": trading_date(now), "cents": cents(dollars), "reference": reference}
     return receipts.record_receipt(actor=people.clearing_manager, now=now, **given)
+
+
+def reverse(people, receipt, now=None):
+    reversals.reverse_receipt(actor=people.clearing_manager, now=now or at(10, 23), receipt=receipt, reason="Mistaken")
 
 
 def pay_out(people, now=None, month=SEPTEMBER):

@@ -10,8 +10,24 @@ from settlement import queries
 from settlement.calculation.funds import Bank
 from settlement.models import Entry, InterestRate, Receipt
 from settlement.operations import deposits, inputs, payments, receipts, recoveries
+from settlement.queries.payouts import payout_is_due
+from tests.people import make_organisation
 from tests.register.support import assign, make_holding, perform
-from tests.settlement.support import SEPTEMBER, at, billed, cash, hold, owing, pay_out, receive, set_lce, settle
+from tests.settlement.support import (
+    SEPTEMBER,
+    at,
+    billed,
+    cash,
+    give_bank_accounts,
+    hold,
+    owing,
+    pay_out,
+    receive,
+    reverse,
+    set_lce,
+    set_prices,
+    settle,
+)
 
 
 def factor():
@@ -111,16 +127,12 @@ def test_a_receipt_can_be_reversed_until_its_money_is_paid_out(market):
     hold(market.gamma, -1000)
     set_lce(market, 0)
     settle(market)
-
-    def reverse(receipt):
-        receipts.reverse_receipt(actor=market.clearing_manager, now=at(10, 23), receipt=receipt, reason="Mistyped")
-
-    reverse(receive(market, market.gamma, 10_000))
+    reverse(market, receive(market, market.gamma, 10_000))
     assert (owing(market.gamma), cash(), cash(Bank.OPERATING, None)) == (1000, 0, 0)
     receipt = receive(market, market.gamma, 1000)
     pay_out(market)
     with pytest.raises(Refusal, match="used or paid out"):
-        reverse(receipt)
+        reverse(market, receipt)
 
 
 def test_a_recovery_is_split_between_ftr_and_other_debts(market):
@@ -131,7 +143,7 @@ def test_a_recovery_is_split_between_ftr_and_other_debts(market):
     given = {"now": at(10, 23), "participant": market.gamma, "reference": "Security"}
     perform(deposits.lodge_cash, cents=50_000, **given)
     with pytest.raises(Refusal, match=r"Cash deposits: that is \$0\.01 more"):
-        perform(deposits.release_cash, cents=50_001, **given)
+        perform(deposits.release_cash, actor=market.clearing_manager, cents=50_001, **given)
     first = perform(recoveries.recover, cents=50_000, from_deposit=True, other_owing_cents=30_000, **given)
     assert (first, cash(), owing(market.gamma)) == ((30_000, 20_000, 0, 10_000), 300, 300)
     late = perform(recoveries.recover, cents=40_000, **given | {"now": at(11, 2)})
@@ -152,3 +164,71 @@ def test_ftrs_taken_from_a_defaulter(market):
     assert (pay_out(market), factor()) == ({"ALPHA": 60}, 0.6)
     assert queries.cash_deposit_cents(participant=market.gamma) == 14_000
     assert queries.taken_results(participant=market.gamma) == {SEPTEMBER: 14_000}
+
+
+def test_a_payee_with_no_bank_account_keeps_its_share_and_holds_up_nobody(market):
+    hold(market.alpha, 450), hold(market.beta, 400), hold(market.beta, -500)
+    hold(unbanked := make_organisation("DELTA", "Delta Example Power"), 150), hold(market.gamma, -500)
+    set_lce(market, 0)
+    settle(market)
+    receive(market, market.beta, 100)
+    assert pay_out(market) == {"ALPHA": 75}  # $100 is in hand, and the two are owed $225 and $75
+    with pytest.raises(Refusal, match="no approved bank account for Delta"):
+        pay_out(market)
+    receive(market, market.beta, 200, at(10, 25, 12))
+    assert pay_out(market, at(10, 25)) == {"ALPHA": 150}
+    give_bank_accounts(market, unbanked)
+    assert (pay_out(market, at(10, 26)), cash(), payout_is_due(month=SEPTEMBER, now=at(10, 26))) == (
+        {"DELTA": 75},
+        0,
+        False,
+    )
+
+
+def test_money_set_aside_goes_back_if_a_wash_up_takes_the_claim_away(market):
+    hold(make_organisation("DELTA", "Delta Example Power"), 719)
+    set_lce(market, 719)
+    settle(market)
+    assert pay_out(market) == {}
+    set_prices(OTA=59)
+    settle(market, now=at(10, 25))
+    assert (pay_out(market, at(11, 20)), cash()) == ({"GRID": 719}, 0)
+
+
+def test_reversing_a_duplicate_charges_no_interest_on_the_payment_that_came_in_time(market):
+    hold(market.gamma, -1000)
+    set_lce(market, 0)
+    settle(market)
+    duplicate, _ = receive(market, market.gamma, 1000), receive(market, market.gamma, 1000, reference="INV-1")
+    reverse(market, duplicate, at(11, 2))
+    assert (owing(market.gamma), cash()) == (0, 1000)
+
+
+def test_a_receipt_that_came_before_its_invoice_can_be_reversed(market):
+    hold(market.gamma, -1000)
+    set_lce(market, 0)
+    early = receive(market, market.gamma, 600, at(10, 1))
+    receive(market, market.gamma, 300, at(10, 2))
+    settle(market)
+    reverse(market, early, at(10, 12))
+    assert (owing(market.gamma), cash()) == (700, 300)
+
+
+def test_reversing_a_late_receipt_cancels_its_interest(market):
+    hold(market.gamma, -1000)
+    set_lce(market, 0)
+    settle(market)
+    misdated = receive(market, market.gamma, 1004, at(11, 2))
+    rest = receive(market, market.gamma, 6, at(11, 3))
+    with pytest.raises(Refusal, match="INV-000002, has since been paid"):
+        reverse(market, misdated, at(11, 5))
+    reverse(market, rest, at(11, 5)), reverse(market, misdated, at(11, 5))
+    assert (owing(market.gamma), cash()) == (1000, 0)
+    given = {
+        "organisation": market.gamma,
+        "received_date": date(2018, 10, 23),
+        "cents": 100_000,
+        "reference": "Payment",
+    }
+    receipts.record_receipt(actor=market.clearing_manager, now=at(11, 5), **given)
+    assert (owing(market.gamma), pay_out(market, at(11, 5))) == (0, {"GRID": 1000})

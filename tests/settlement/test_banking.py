@@ -11,7 +11,7 @@ from settlement.models import Receipt
 from settlement.operations.bank_accounts import decide_bank_account, propose_bank_account
 from settlement.operations.receipts import import_statement
 from settlement.queries.balances import bank_accounts
-from tests.settlement.support import at, hold, owing, receive, set_lce, settle
+from tests.settlement.support import at, hold, owing, receive, reverse, set_lce, settle
 
 HEADER = "Date,Amount,Payee,Particulars,Code,Reference"
 
@@ -40,6 +40,24 @@ def test_overlapping_statements_and_typed_receipts_post_once(invoiced):
     assert upload(invoiced, "2018-10-23,100,73,INV-000001", header="Date,Amount,Unique Id,Memo") == (1, 0)
     assert upload(invoiced, "2018-10-23,100,073.0,INV-000001", header="Date,Amount,Unique Id,Memo") == (0, 1)
     assert (owing(invoiced.alpha), owing(invoiced.beta)) == (700, 400)
+
+
+def test_a_payment_that_was_imported_cannot_be_typed_in_too(invoiced):
+    upload(invoiced, "23/10/2018,100.00,A Bank,,,inv 1")
+    with pytest.raises(Refusal, match="came from a bank statement"):
+        receive(invoiced, invoiced.alpha, 100)
+    assert owing(invoiced.alpha) == 900
+
+
+def test_a_dishonoured_payment_is_not_recorded_again_from_a_later_statement(invoiced):
+    rows = ["23/10/2018,100.00,A Bank,,,inv 1", "23/10/2018,300,,beta,,"]
+    upload(invoiced, rows[0])
+    reverse(invoiced, Receipt.objects.get()), reverse(invoiced, receive(invoiced, invoiced.beta, 300))
+    assert upload(invoiced, *rows) == upload(invoiced, *rows) == (0, 2)
+    assert (owing(invoiced.alpha), owing(invoiced.beta)) == (1000, 1000)
+    for recorded in ((1, 0), (0, 1)):  # it was really another's
+        assert upload(invoiced, f"{rows[0]},beta", header=f"{HEADER},Participant") == recorded
+    assert (owing(invoiced.alpha), owing(invoiced.beta)) == (1000, 900)
 
 
 def test_a_statement_with_a_bad_row_stores_nothing(invoiced):

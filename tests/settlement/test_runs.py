@@ -18,6 +18,7 @@ from settlement import queries
 from settlement.calculation.funds import Bank
 from settlement.models import Document, Entry, Line, Run
 from settlement.operations import inputs, outages, runs, versions
+from settlement.queries.payouts import set_aside_cents
 from tests.database import race
 from tests.grid.support import flat_prices
 from tests.people import make_organisation
@@ -94,7 +95,7 @@ def test_grid_owners_share_the_residual_and_the_lce_not_retained(market):
     assert billed(settle(market)) == {"ALPHA": 300, "GRID": 825, "LINES": 275}
     assert (cash(), cash(Bank.OPERATING)) == (400, 1000)
     assert pay_out(market) == {"ALPHA": 300, "GRID": 825}  # LINES has given no bank account
-    assert (cash(), cash(Bank.OPERATING)) == (25, 250)
+    assert list(set_aside_cents(month=SEPTEMBER).values()) == [2500, 25_000]
     with pytest.raises(Refusal, match="no approved bank account for Other Example Lines"):
         pay_out(market)
 
