@@ -10,6 +10,7 @@ urlpatterns = [
     route(f"{RUN}periods.csv", downloads.PeriodsFile, name="lce-periods-file"),
     route(f"{RUN}branches.csv", downloads.BranchesFile, name="lce-branches-file"),
     route(f"{RUN}constraints.csv", downloads.ConstraintsFile, name="lce-constraints-file"),
+    route(f"{RUN}inputs.zip", downloads.RunInputsZip, name="lce-inputs-zip"),
     route(f"{RUN}inputs/", runs.RunInputList, name="lce-inputs"),
     route(f"{RUN}inputs/<int:file>/", downloads.RunInputFile, name="lce-input-file"),
     route(f"{RUN}<day:day>/", days.DayPage, name="lce-day"),

@@ -11,6 +11,7 @@ from lce.queries.months import runs_for
 from market.files import read_file
 from market.roles import PUBLIC
 from market.tables import csv_chunks
+from market.tables.archive import zip_chunks
 from market.web import DownloadPage, File, Page
 
 
@@ -50,6 +51,18 @@ class ConstraintsFile(BranchesFile):
     title = "Constraints (CSV)"
     intro = "The figures behind the amount of every binding constraint, in each dispatch case."
     kind = "constraints"
+
+
+class RunInputsZip(PeriodsFile):
+    title = "Inputs (zip)"
+    intro = "Every pricing file that the run used, for `ftr lce`."
+    media_type = "application/zip"
+
+    def file(self) -> File:
+        inputs = list(self.object.inputs.select_related("stored"))
+        sources = ((file.pk, read_file(file.stored)) for file in inputs)
+        files = ((f"{pk}/{source.base_name}", source.data) for pk, source in sources)
+        return File(f"lce-{self.object.month:%Y-%m}-inputs.zip", zip_chunks(files))
 
 
 class RunInputFile(AboutRun, DownloadPage):

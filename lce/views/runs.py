@@ -14,7 +14,7 @@ from lce.operations import months
 from lce.queries import months as queries
 from lce.queries.patterns import is_reviewer, why_out_of_date
 from lce.views.amounts import COMPONENTS, PLAIN_AMOUNTS, amount_columns, component_chart
-from lce.views.downloads import AboutRun, BranchesFile, ConstraintsFile, PeriodsFile, RunInputFile
+from lce.views.downloads import AboutRun, BranchesFile, ConstraintsFile, PeriodsFile, RunInputFile, RunInputsZip
 from market.formats import format_month
 from market.money import format_dollars
 from market.roles import PUBLIC
@@ -121,7 +121,7 @@ class RunPage(AboutRun, DetailPage):
     title = "A month's loss and constraint excess"
     button = "Open the run"
     roles = PUBLIC
-    actions = (Advise, PeriodsFile, BranchesFile, ConstraintsFile)
+    actions = (Advise, PeriodsFile, BranchesFile, ConstraintsFile, RunInputsZip)
     lists = (RunInputList,)
     facts = (
         Month("month", on_page=False),

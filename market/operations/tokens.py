@@ -23,7 +23,6 @@ SCOPES = {
     "lce:write": "Calculate the loss and constraint excess",
     "hedging:write": "Declare generation and load, and run studies",
     "grid:write": "Upload grids and prices",
-    "hedging:write": "Run studies",
     "market:write": "Manage users, tokens and jobs",
 }
 

@@ -5,7 +5,8 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from market.errors import BadInput
 from market.tables import limits
@@ -53,14 +54,31 @@ def zip_bytes(files: Mapping[str, bytes | None]) -> bytes:
     >>> zip_members(Source("case.zip", zip_bytes({"bids.csv": b"bid", "hubs.csv": None})))
     [Source(name='case.zip/bids.csv')]
     """
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, data in files.items():
-            if data is not None:
-                member = zipfile.ZipInfo(name)
-                member.external_attr = 0o644 << 16
-                archive.writestr(member, data, zipfile.ZIP_DEFLATED)
-    return content.getvalue()
+    return b"".join(zip_chunks((name, data) for name, data in files.items() if data is not None))
+
+
+class _Pipe(io.RawIOBase):
+    """Takes what is written, and cannot seek."""
+
+    def __init__(self) -> None:
+        self.pieces: list[bytes] = []
+
+    def write(self, piece: Any) -> int:
+        self.pieces.append(bytes(piece))
+        return len(piece)
+
+
+def zip_chunks(files: Iterable[tuple[str, bytes]]) -> Iterator[bytes]:
+    """The same in pieces, holding one file at a time."""
+    pipe = _Pipe()
+    with zipfile.ZipFile(pipe, "w") as archive:
+        for name, data in files:
+            member = zipfile.ZipInfo(name)
+            member.external_attr = 0o644 << 16
+            archive.writestr(member, data, zipfile.ZIP_DEFLATED)
+            yield from pipe.pieces
+            pipe.pieces.clear()
+    yield from pipe.pieces
 
 
 def open_zip(source: Source) -> zipfile.ZipFile:

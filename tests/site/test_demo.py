@@ -1,17 +1,21 @@
 """The demo as a newcomer meets it. These tests share one running demo, and the last ones change it."""
 
+import json
 import os
 import re
 import subprocess
+import sys
 from urllib.parse import urlsplit
 
 import pytest
 from django.urls import resolve
 
+from market.calendar import DAY, month_start, parse_month
 from market.roles import Role
 from market.web import ActionPage, CalculatorPage, DownloadPage
 from tests.browser import open_browser
 from tests.site.demo_site import DemoSite
+from tests.support import ROOT
 
 pytestmark = pytest.mark.xdist_group("demo")
 
@@ -86,6 +90,41 @@ def test_a_rival_cannot_open_what_is_private_to_a_participant(demo, crawled):
     for path in private:
         assert session.get(demo.url + path).ok
         assert demo.session("Rival trader").get(demo.url + path).status_code == 404, path
+
+
+def test_anyone_can_recompute_an_auction_the_lce_and_a_settlement_as_the_manual_says(demo, tmp_path):
+    session = demo.session("Public")
+
+    def read(path):
+        return session.get(f"{demo.url}/api/v1/{path}").json()
+
+    auction = next(
+        each["id"] for each in read("auctions/")["results"] if read(f"auctions/{each['id']}/")["released_at"]
+    )
+    run = read("lce/")["results"][-1]["run"]
+    settled = read("settlement/")["results"][0]
+    values = {
+        "SITE": demo.url,
+        "AUCTION": auction,
+        "RUN": run,
+        "PATTERNS": read("lce/patterns/")["results"][-1]["id"],
+        "MONTH": settled["month"],
+        "LAST_DAY": month_start(parse_month(settled["month"]), 1) - DAY,
+        "LCE": settled["retained_lce"],
+    }
+    script = "".join(re.findall("```sh\n(.*?)```", (ROOT / "docs/guides/public.md").read_text(), re.DOTALL))
+    ftr = f'ftr() {{ "{sys.executable}" -m ftr_market "$@"; }}\n'
+    environment = demo.environment | {name: str(value) for name, value in values.items()}
+    ran = subprocess.run(["bash", "-euc", ftr + script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr
+
+    def summary(folder):
+        return json.loads((tmp_path / folder / "summary.json").read_text())
+
+    assert summary("replay")["value"] == pytest.approx(summary("auction/result")["value"])
+    assert summary("lce")["total"] == pytest.approx(float(read(f"lce/runs/{run}/")["total"]), abs=0.005)
+    for figure in ("available", "required"):
+        assert f"{summary('settled')[figure]:.2f}" == settled[figure]
 
 
 @pytest.mark.browser
