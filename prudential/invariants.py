@@ -9,6 +9,7 @@ from django.db.models.functions import Greatest
 from market import queries as market_queries
 from market.hooks import invariant
 from market.models import AuditEntry
+from market.rechecks import unchecked
 from prudential.models import (
     AuctionNotice,
     AuctionPrices,
@@ -25,13 +26,12 @@ from prudential.queries.positions import statement_lines
 @invariant
 def settlement_prices() -> Iterator[str]:
     """Every business day has settlement prices, and they are the ones that were published."""
-    entries = AuditEntry.objects.filter(subject_key__startswith="prudential.priceday:").exclude(detail="")
-    published = {key: json.loads(detail)["sha256"] for key, detail in entries.values_list("subject_key", "detail")}
-    dates, calendar = [], market_queries.calendar()
-    for pk, price_date, figures in PriceDay.objects.reverse().values_list("pk", "price_date", "figures").iterator(50):
-        dates.append(price_date)
-        if published.get(f"prudential.priceday:{pk}") != hashlib.sha256(figures).hexdigest():
+    days = unchecked(PriceDay.objects.reverse())
+    for pk, price_date, figures in days.values_list("pk", "price_date", "figures").iterator(50):
+        entry = AuditEntry.objects.filter(subject_key=f"prudential.priceday:{pk}").exclude(detail="").last()
+        if not entry or json.loads(entry.detail)["sha256"] != hashlib.sha256(figures).hexdigest():
             yield f"The settlement prices of {price_date} are not those that were published."
+    dates, calendar = PriceDay.objects.reverse().values_list("price_date", flat=True), market_queries.calendar()
     for earlier, later in pairwise(dates):
         if calendar.add_business_days(earlier, 1) < later:
             yield f"Settlement prices are missing between {earlier} and {later}."
@@ -45,7 +45,7 @@ def statements() -> Iterator[str]:
     for statement in Statement.objects.exclude(requirement_cents=required):
         yield f"The requirement does not follow from its parts: {statement}."
     latest = Statement.objects.filter(price_date__in=Statement.objects.values("price_date")[:1], holding_count__gt=0)
-    for statement in latest.select_related("positions"):
+    for statement in latest.select_related("positions").prefetch_related("price_day"):
         if sum(line.exposure_cents for line in statement_lines(statement)) != statement.holdings_exposure_cents:
             yield f"The exposure is not that of its holdings: {statement}."
 
