@@ -73,8 +73,8 @@ class AboutPeriod(AboutDay):
         """A row's place among those of its period names it in a URL."""
         from lce.formats.details import read_details
 
-        number = self.period.trading_period
-        rows = read_details(read_file(getattr(self.result, kind)).data, trading_period=number)
+        number, stored = self.period.trading_period, getattr(self.result, kind)
+        rows = read_details(read_file(stored).data, trading_period=number) if stored else []
         start = self.link(route, number, 1).removesuffix("1/")
         return [row | {"url": f"{start}{place}/"} for place, row in enumerate(rows, 1)]
 

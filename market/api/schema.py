@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.openapi import AutoSchema
 
 from market.api.errors import CODES, ERROR_SCHEMA
-from market.api.requests import body_schemas, field_schema, query_fields
+from market.api.requests import FILE, JSON, body_schemas, field_schema, query_fields
 from market.roles import Role
 from market.web import ActionPage, DetailPage, DownloadPage, ListPage, Page
 from market.web.actions import FormPage
@@ -78,16 +78,18 @@ def _parameters(route: Route) -> list[Schema]:
         {"name": name, "in": "path", "required": True, "schema": PATH_TYPES.get(converter, {"type": "string"})}
         for name, converter in route.converters.items()
     ]
-    in_query = [
-        {"name": name, "in": "query", "required": field.required, "schema": field_schema(field)}
-        for name, field in query_fields(page).items()
-    ]
+    in_query = []
+    for name, field in query_fields(page).items():
+        about = (schema := field_schema(field)).pop("description", "")
+        in_query.append(
+            {"name": name, "in": "query", "description": about, "required": field.required, "schema": schema}
+        )
     return [*in_path, *in_query, *([IDEMPOTENCY_KEY] if issubclass(page, ActionPage) else [])]
 
 
 def _answer(page: type[Page]) -> Schema:
     if issubclass(page, DownloadPage):
-        return {page.media_type.partition(";")[0]: {"schema": {"type": "string", "format": "binary"}}}
+        return {page.media_type.partition(";")[0]: {"schema": {"type": "object"} if page.media_type == JSON else FILE}}
     if issubclass(page, ListPage):
         following = {"type": "string", "nullable": True, "description": "The URL of the next page."}
         listing = _object(count={"type": "integer"}, next=following, results=_rows(page.columns))
