@@ -94,6 +94,8 @@ def check_query(request: HttpRequest, page: type[Page]) -> None:
             faults.append((name, f"There is no such parameter. This endpoint has: {', '.join(fields) or 'none'}."))
         elif len(values) > 1 and not getattr(fields[name].widget, "allow_multiple_selected", False):
             faults.append((name, "Give it only once."))
+        elif not all(map(str.strip, values)) and not isinstance(fields[name], forms.CharField):
+            faults.append((name, "Give it a value, or leave it out."))
         elif isinstance(fields[name], forms.BooleanField) and values[0].lower() not in ("true", "false"):
             faults.append((name, "Give true or false."))
     if faults:

@@ -59,8 +59,8 @@ def test_every_error_has_one_shape_and_points_at_its_field(people, body, status,
     assert response.json()["problems"][0]["field"] == field
 
 
-@pytest.mark.parametrize(("query", "field"), [("knd=participant", "knd"), ("limit=1&limit=2", "limit")])
-def test_a_misspelt_or_repeated_parameter_is_refused(people, query, field):
+@pytest.mark.parametrize(("query", "field"), [("knd=a", "knd"), ("limit=", "limit"), ("limit=1&limit=2", "limit")])
+def test_a_misspelt_empty_or_repeated_parameter_is_refused(people, query, field):
     assert api_of(people.ftr_manager).get(f"{LIST}?{query}").json()["problems"][0]["field"] == field
 
 
