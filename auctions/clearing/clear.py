@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from auctions.clearing.case import Case
 from auctions.clearing.estimate import guess_optimum
+from auctions.clearing.evening import even_out_prices
 from auctions.clearing.influence import Influence
 from auctions.clearing.layout import Layout
 from auctions.clearing.limits import INTACT
@@ -61,7 +62,7 @@ def clear(
         lp = WorkingLp(market, engine, guess_optimum(market, on_round=on_round))
         optimum = maximise_value(lp, on_round=on_round)
         watch.report("Setting prices")
-        optimum = least_revenue_prices(lp, optimum)
+        optimum = even_out_prices(market, least_revenue_prices(lp, optimum), hours=layout.hours)
         watch.report("Rounding to lots")
         step_mw[members], step_lots[members] = optimum.mw, whole_lots(market, optimum)
         binding += _binding_limits(layout, market, optimum)

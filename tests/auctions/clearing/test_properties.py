@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from auctions.clearing import estimate, influence
+from auctions.clearing.case import Block
 from auctions.clearing.clear import clear
 from auctions.clearing.prices import Pricing, Product
 from tests.auctions.clearing.naive import full_lp
@@ -36,6 +37,18 @@ def test_value_feasibility_and_least_revenue_agree_with_the_full_lp(solver, seed
 @pytest.mark.parametrize(("solver", "seed"), [*(("highs", n) for n in range(25)), *(("cbc", n) for n in range(10))])
 def test_revenue_is_the_least_when_many_prices_would_do(solver, seed):
     assert_agrees_with_full_lp(exactly_full_case(seed), solver)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_sharing_a_strips_price_among_its_months_keeps_the_optimum_and_the_least_revenue(seed):
+    case = exactly_full_case(seed)
+    months = Block("Jan", 3, 1), Block("Feb", 1, 1), Block("Mar", 2, 1)
+    strips = tuple(bid._replace(term="Q") for bid in case.bids)
+    case = replace(case, blocks=months, bids=strips, terms={"Q": ("Jan", "Feb", "Mar")})
+    listed = {row[:4]: row.price for row in clear(case, solver="highs").prices}
+    assert all(price == listed[*product[:3], "Q"] for product, price in listed.items())
+    monthly = tuple(bid._replace(number=f"M{bid.number}", term="Feb") for bid in strips[5:])
+    assert_agrees_with_full_lp(replace(case, bids=strips + monthly), "highs")
 
 
 @pytest.mark.parametrize("rounds", [1, estimate.MOST_ROUNDS])

@@ -82,6 +82,22 @@ def test_a_strip_wins_equal_mw_and_pays_the_average_by_hours(clear):
     assert [listed["option", *path, "month"] for path in ("AB", "BA")] == [5, 0]
 
 
+@pytest.mark.parametrize(
+    ("other_bids", "prices"),
+    [
+        ((), [12, 12, 12]),
+        ((bid(2, "A>B", 10, 5, term="Feb"),), [12, 12, 12]),
+        # February must stay too dear for its loser, which leaves (12 × 400 − 15 × 100) ÷ 300 for the others.
+        ((bid(2, "A>B", 10, 15, term="Feb"),), [11, 15, 11]),
+    ],
+)
+def test_a_strips_price_is_shared_evenly_among_like_months(clear, other_bids, prices):
+    blocks = Block("Jan", 100, 1), Block("Feb", 100, 1), Block("Mar", 200, 1)
+    case = one_line(bid(1, "A>B", 150, 12, term="Q"), *other_bids, blocks=blocks, terms={"Q": ("Jan", "Feb", "Mar")})
+    listed = {row[:4]: row.price for row in clear(case).prices}
+    assert [listed["obligation", "A", "B", block.name] for block in blocks] == prices
+
+
 def test_limits_differ_by_direction_and_after_a_contingency(clear):
     pair = tuple(line(f"A-B-{n}", 50, reverse_limit_mw=20, emergency_mw=70, reverse_emergency_mw=60) for n in (1, 2))
     assert won(clear(Case(Network(pair), HOUR, (bid(1, "A>B", 500, 3),)))) == [(70, 3)]
