@@ -11,7 +11,7 @@ from auctions.modelling.outages import Outage
 from auctions.models import Auction
 from auctions.operations import bidding, capacity, clearing, publishing
 from ftr_market.invented import bids, facts
-from ftr_market.invented.security import with_cover
+from ftr_market.invented.security import meet_calls, with_cover
 from ftr_market.invented.stage import Stage, finished
 from ftr_market.invented.world import NETWORK
 from market.products import Product
@@ -38,6 +38,7 @@ def schedule_bidding(stage: Stage, *, auction: Auction) -> None:
 def place_bids(stage: Stage, *, auction: Auction, codes: Iterable[str]) -> None:
     """The clearing manager offers, cheaply, some of what it has taken from a defaulter."""
     stage.tick()
+    meet_calls(stage)
     for participant in map(stage.cast.participants.__getitem__, codes):
         company = participant.organisation
         if company.pk in gate.barred_ids() or company.code in stage.withholding:

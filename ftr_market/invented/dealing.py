@@ -9,10 +9,13 @@ from ftr_market.invented import facts
 from ftr_market.invented.cast import Participant
 from ftr_market.invented.security import with_cover
 from ftr_market.invented.stage import Stage
+from ftr_market.invented.world import NODES
 from market.calendar import month_start
 from prudential import gate
 from register.models import Assignment, Holding
 from register.operations import assignments
+
+OVERPAYMENT = 1.1  # times all that the buyer's FTRs could pay
 
 
 def draw_up(
@@ -56,6 +59,28 @@ def assign(stage: Stage, *, multiple: float | None, is_withdrawn: bool = False) 
             **stage.by(assignee.trader), assignment=assignment, reason="The price has moved."
         )
         return
+    complete(stage, assignment=assignment, assignee=assignee)
+
+
+def overpay(stage: Stage, *, code: str) -> None:
+    """Buy one of this month's FTRs so dearly that the buyer will owe the FTR account, whatever else it holds."""
+    month, buyer, seller = month_start(stage.today), stage.cast.participants[code], stage.cast.participants["TUI"]
+    price_cents = dict(zip(NODES, stage.world.price_cents(month, month_start(month, 1)).T, strict=True))
+    held = Holding.objects.filter(month=month)
+    holding = held.filter(holder=seller.organisation).latest("lots", "id")
+    most_cents = sum(
+        each.lots * int((price_cents[f"{each.sink}2201"] - price_cents[f"{each.source}2201"]).clip(min=0).sum())
+        for each in [holding, *held.filter(holder=buyer.organisation)]
+    )
+    price = round(OVERPAYMENT * most_cents / (holding.lots * holding.product.count_periods(stage.calendar)))
+    assignment = assignments.draw_up_assignment(
+        **stage.by(seller.trader), holding=holding, assignee=buyer.organisation, lots=holding.lots, price_cents=price
+    )
+    sign(stage, assignment=assignment, party=seller)
+    complete(stage, assignment=assignment, assignee=buyer)
+
+
+def complete(stage: Stage, *, assignment: Assignment, assignee: Participant) -> None:
     sign(stage, assignment=assignment, party=assignee)
     assignments.register_assignment(**stage.by(stage.cast.ftr_manager), assignment=assignment)
     code = assignee.organisation.code

@@ -47,6 +47,7 @@ def schedule_auction(stage: Stage, month: date) -> None:
 
 def prepare_auction(stage: Stage, *, month: date) -> None:
     stage.tick()
+    security.meet_calls(stage)
     auction = auction_in(month)
     auctioning.prepare_auction(stage, auction=auction)
     auctioning.schedule_bidding(stage, auction=auction)

@@ -17,7 +17,8 @@ ROUND_CENTS = 5_000_000
 def lodge_cash(stage: Stage, *, participant: Organisation, cents: int) -> None:
     """At least `cents`, in a round sum."""
     cents += -cents % ROUND_CENTS
-    reference = f"{participant.code} {stage.today:%d%m%y}"
+    stage.tally["cash deposits"] += 1
+    reference = f"{participant.code} deposit {stage.tally['cash deposits']}"
     security.lodge_cash(
         **stage.by(stage.cast.clearing_manager), participant=participant, amount_cents=cents, reference=reference
     )

@@ -68,6 +68,8 @@ def simulate(
             return outcome
         outcome.breaches = [*checks.breaches_afresh(), *_rental_faults(world, months)]
     outcome.tally["daily prudential runs"] = Statement.objects.values("price_date").distinct().count()
+    outcome.tally["rescalings"] = Run.objects.filter(kind=Run.Kind.RESCALING).count()
+    outcome.tally["top-ups"] = Run.objects.filter(kind=Run.Kind.TOP_UP).count()
     outcome.tally["months scaled"] = Run.objects.filter(SCALED).values("month").distinct().count()
     return outcome
 

@@ -1,6 +1,7 @@
 """What happens in a simulation, and when. The seed chooses the year, the policies, and the month of each incident."""
 
 from datetime import date, datetime, time
+from itertools import pairwise
 from random import Random
 
 from ftr_market.invented import dealing, default, founding, incidents, routine
@@ -38,7 +39,10 @@ def write_script(stage: Stage, *, months: list[date], is_ideal: bool) -> None:
     """With `is_ideal`, no line is ever out, all of the LCE is retained, and everyone pays."""
     random, policy = stage.random, "CAB"[stage.world.seed % 3]
     auction_months = [month_start(month, -1) for month in months] + months[-1:]
-    routine.schedule_days(stage, start_date=stage.today + 2 * DAY, end_date=month_start(months[-1], 2))
+    # Evenings would be half of a run's cost, so after one month of them the clock catches up a week at a time.
+    edges = [stage.today + 2 * DAY, months[0], month_start(months[0], 1), month_start(months[-1], 2)]
+    for (start_date, end_date), every in zip(pairwise(edges), (5, 1, 5), strict=True):
+        routine.schedule_days(stage, start_date=start_date, end_date=end_date, every=every)
     for month in auction_months:
         routine.schedule_auction(stage, month)
     for month in months:
@@ -68,14 +72,14 @@ def _schedule_trouble(stage: Stage, months: list[date]) -> None:
         incidents.schedule_bipole_outage(stage, month)
     incidents.schedule_line_outage(stage, random.choice(months), branch=random.choice(["WKM-OTA 2", "BEN-ISL 1"]))
     incidents.schedule_link_failure(stage, random.choice(months), day_count=random.randint(8, 14))
-    default.schedule_default(
-        stage, random.choice(months[: len(months) // 2 + 1]), business_days=random.choice([4, 45]) if months[4:] else 4
-    )
+    month = random.choice(months[: len(months) // 2 + 1])
+    default.schedule_default(stage, month, business_days=random.choice([4, 45]) if len(months) > 4 else 4)
+    stage.at(business_day(stage, month, 7, 11), dealing.overpay, code=default.DEFAULTER)
     for code, share in {"RURU": random.uniform(0.1, 0.9), "WEKA": 0.0}.items():
-        incidents.schedule_arrears(
-            stage, random.choice(months), code=code, share=share, business_days=random.randint(1, 4)
-        )
-    for _ in range(1 + len(months) // 6):
+        month = random.choice(months)
+        incidents.schedule_arrears(stage, month, code=code, share=share, business_days=random.randint(1, 4))
+        stage.at(business_day(stage, month, 7, 11), dealing.overpay, code=code)
+    for _ in range(1 + len(months) // 12):
         month = random.choice(months)
         # Before its payment day or, if there is time to pay for that too, after it.
         nth = random.choice([10, 17]) if month < months[-1] else 10

@@ -23,7 +23,7 @@ pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("simulation")]
 EVENTS = [
     *("auctions", "sales", "assignments", "daily prudential runs", "LCE advices", "months settled", "pay-outs"),
     *("short payments", "late payments", "defaults", "holdings taken", "bipole outages", "plan variations"),
-    *("suspensions", "price corrections", "wash-ups", "daylight-saving days", "months scaled"),
+    *("suspensions", "price corrections", "wash-ups", "daylight-saving days", "months scaled", "rescalings", "top-ups"),
 ]
 
 
