@@ -85,7 +85,7 @@ def _checked_manifest(path: Path) -> Manifest:
             archive = zipfile.ZipFile(file)
             manifest = Manifest.model_validate_json(archive.read(MANIFEST))
             for member in {DATABASE, *manifest.sha256}:
-                sha256 = hashlib.file_digest(archive.open(member), "sha256").hexdigest()  # type: ignore[arg-type]
+                sha256 = hashlib.file_digest(archive.open(member), "sha256").hexdigest()  # type: ignore[call-overload]
                 is_in_place = member in (DATABASE, FILES + StoredFile(sha256=sha256).path)
                 if sha256 != manifest.sha256[member] or not is_in_place:
                     raise ValueError
