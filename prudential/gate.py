@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from market.calendar import trading_date
 from market.errors import Refusal
@@ -14,7 +14,7 @@ from market.products import Product
 from market.roles import Role
 from market.transactions import step
 from market.web.columns import Dollars, Prose
-from prudential.models import AuctionLimit, AuctionNotice, AuctionPrices, Default, Reservation
+from prudential.models import AuctionLimit, AuctionNotice, AuctionPrices, Call, Default, Reservation
 from prudential.pricing.catalogue import Catalogue
 from prudential.pricing.packing import pack
 from prudential.queries.limits import Trial, latest_limits, trial_of_assignment, trial_of_orders
@@ -85,9 +85,17 @@ def check_assignment(*, participant: Organisation, change: Change, pending: list
         raise NotCovered(trial)
 
 
-def barred_ids() -> set[int]:
-    """Participants in default, who may not take part in an auction (clause 13.243)."""
-    return set(Default.objects.filter(closed_at=None).values_list("participant", flat=True))
+def barred_ids(*, auction: str = "") -> set[int]:
+    """Participants whose bids may not clear (clause 13.243).
+
+    They are those in default, and those under a call whose bids in `auction` would add risk: security can fall short
+    after a bid is accepted.
+    """
+    called = Call.objects.filter(state__in=Call.OUTSTANDING).values("participant")
+    adds_risk = Q(exposure_cents__gt=0) | Q(obligation_volume__gt=0)
+    uncovered = Reservation.objects.filter(adds_risk, auction=auction, participant__in=called)
+    in_default = Default.objects.filter(closed_at=None)
+    return {*in_default.values_list("participant", flat=True), *uncovered.values_list("participant", flat=True)}
 
 
 def advised_limits(*, auction: str) -> QuerySet[AuctionLimit]:

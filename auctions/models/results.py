@@ -32,7 +32,7 @@ class Clearing(Solved):
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="clearings")
     fingerprint = models.CharField(max_length=64)  # of all that the result depends on
     month_by_block = models.JSONField()
-    barred_ids = models.JSONField()  # participants in default, whose bids were left out
+    barred_ids = models.JSONField()  # participants in default or short of security, whose bids were left out
     bidder_count = models.PositiveIntegerField()
     bought_lots = models.BigIntegerField()  # a strip counts once for each of its months
     sold_lots = models.BigIntegerField()

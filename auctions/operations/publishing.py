@@ -77,7 +77,7 @@ def why_outdated(auction: Auction, clearing: Clearing, *, now: datetime) -> str:
         return f"{first} has begun, so FTRs for it can no longer be allocated. Cancel the auction."
     if assemble(auction).fingerprint != clearing.fingerprint:
         return (
-            "Since this was cleared, the FTRs held for its months, the business days or the bidders in default have "
+            "Since this was cleared, the FTRs held for its months, the business days or the barred bidders have "
             "changed. Clear it again."
         )
     return ""

@@ -75,7 +75,7 @@ def setting_of(auction: Auction, *, network: Network, outages: Sequence[Outage])
 
 
 def assemble(auction: Auction) -> Assembly:
-    """The standing bids in the order in which they were placed, without those of defaulters (clause 13.243)."""
+    """The standing bids in the order in which they were placed, without those of barred bidders (clause 13.243)."""
     if auction.offer is None:
         raise Refusal("This auction has no FTR grid yet.")
     network = network_of(auction.offer.grid)
@@ -83,7 +83,8 @@ def assemble(auction: Auction) -> Assembly:
         network = replace(network, hubs={**network.hubs, **place_hubs(network, others)[0].hubs})
     setting = setting_of(auction, network=network, outages=as_outages(auction.offer.outages.all()))
     codes, bids = dict(Organisation.objects.values_list("pk", "code")), standing_bids(auction)
-    barred_ids = sorted(set(bids.filter(participant__in=gate.barred_ids()).values_list("participant", flat=True)))
+    barred = gate.barred_ids(auction=auction.name)
+    barred_ids = sorted(set(bids.filter(participant__in=barred).values_list("participant", flat=True)))
     rows = bids.exclude(participant__in=barred_ids).order_by("pk").values_list("pk", "participant", *ORDER_FIELDS)
     every = ((row[0], row[1], as_order(*row[2:])) for row in rows)
     # A holiday declared since the bid can leave a short peak period with no hours.

@@ -9,7 +9,7 @@ from market.money import format_dollars, format_mw
 def why(bid: Any) -> str:
     """Its price against the clearing price. `bid` is from `with_outcomes`."""
     if bid.outcome == "barred":
-        return "It was left out, because you were in default when the auction was cleared (clause 13.243)."
+        return "It was left out, as you were in default or short of security at clearing (clause 13.243)."
     if bid.outcome == "lapsed":
         return "It lapsed when the auction was cancelled."
     if bid.clearing_price_cents is None:

@@ -11,7 +11,20 @@ from prudential.models import Reservation
 from prudential.operations import accounts, limits
 from register.operations import assignments
 from tests.database import breaches, race
-from tests.prudential.market import NORTH, OPTION, SOUTH, at, buy, cents, clear_at, hold, reserve, sell, stands
+from tests.prudential.market import (
+    NORTH,
+    OPTION,
+    SOUTH,
+    at,
+    buy,
+    cents,
+    clear_at,
+    hold,
+    lodge_cash,
+    reserve,
+    sell,
+    stands,
+)
 from tests.prudential.support import give_security
 from tests.register.support import draw_up, perform, sign_both
 
@@ -198,3 +211,16 @@ def test_of_two_requests_racing_for_the_same_headroom_exactly_one_wins(people, i
     with patch.object(gate, "standing_of", slowly), patch.object(transactions, "take_market_lock", lock):
         results = race(bid_in("PRI"), bid_in("VAR"))
     assert sum(not isinstance(result, Refusal) for result in results) == Reservation.objects.count() == winners
+
+
+def test_bids_that_add_risk_do_not_clear_while_a_call_is_outstanding(people):
+    lodge_cash(people, 10_000)
+    hold(people.alpha, 1, 5)
+    clear_at(4)
+    reserve(people.alpha, buy(1, 5), auction="PRI"), reserve(people.alpha, sell(1, 4), auction="VAR")
+    assert gate.barred_ids(auction="PRI") == set()
+    given = {"actor": people.clearing_manager, "now": at(12), "participant": people.alpha}
+    accounts.set_other_obligations(**given, amount_cents=cents(10_000))
+    assert (gate.barred_ids(auction="PRI"), gate.barred_ids(auction="VAR")) == ({people.alpha.pk}, set())
+    lodge_cash(people, 10_000, now=at(12))
+    assert gate.barred_ids(auction="PRI") == set()
