@@ -188,6 +188,7 @@ def _sheet(table: Table, *, periods: Sequence[Period], terms: Terms) -> Sheet:
 
 
 def _reference(text: str) -> str:
+    text = " ".join(text.split())  # pasted text brings other kinds of space
     if len(text) > LONGEST_REFERENCE or not text.isprintable():
-        raise ValueError(f"a reference is one line of at most {LONGEST_REFERENCE} characters")
+        raise ValueError(f"a reference is at most {LONGEST_REFERENCE} characters, none of them invisible")
     return text

@@ -3,11 +3,14 @@
 import re
 from datetime import UTC, date, datetime, time, timedelta
 
+import numpy as np
+
 from auctions.modelling.outages import LINK, Outage, link_branches
 from grid.network import Network
 from market.calendar import DAY, instant, trading_date
 from market.tables import Column, Source, Table, read_table
 from market.tables.sheet import quote
+from market.tables.workbook import is_workbook
 
 MOST_OUTAGES = 20_000
 COLUMNS = (
@@ -16,10 +19,11 @@ COLUMNS = (
     Column("end", aliases=("ends", "ends_at", "end_date", "end_time", "finish", "to")),
 )
 CLOCK = re.compile(
-    r"[t ](?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::[0-9]{2}(?:[.,][0-9]+)?)?\s*(?:(?P<half>[ap])\.?m\.?)?"
+    r"[t ](?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])(?::[0-9]{2}(?:[.,][0-9]+)?)?\s*(?:(?P<half>[ap])\.?m\.?)?"
     r"\s*(?P<zone>z|utc|gmt|nz[sd]t|[+-][0-9]{2}:?[0-9]{2})?$",
     re.IGNORECASE,
 )
+LIKE_A_TIME = re.compile(r":|[0-9] ?[ap]\.?m\.?$", re.IGNORECASE)
 OFFSETS = {"z": "Z", "utc": "Z", "gmt": "Z", "nzst": "+12:00", "nzdt": "+13:00"}
 
 
@@ -39,15 +43,33 @@ def read_outages(source: Source, *, network: Network) -> list[Outage]:
         if len(table) > MOST_OUTAGES:
             raise source.refusal(f"it has {len(table):,} outages, and the limit is {MOST_OUTAGES:,}")
         names = table.parsed("branch", find, placeholder=())
+        if is_workbook(source):
+            _refuse_midnights(table)
         starts, ends = _instants(table, "start", whole_day=timedelta()), _instants(table, "end", whole_day=DAY)
-        backwards = [start >= end for start, end in zip(starts, ends, strict=True)]
+        backwards = np.array([start >= end for start, end in zip(starts, ends, strict=True)], np.bool_)
         table.faults(table.sound & backwards, "an outage must end after it starts", column="end")
     rows = zip(names, starts, ends, strict=True)
     return sorted({Outage(branch, start, end) for branches, start, end in rows for branch in branches})
 
 
+def _refuse_midnights(table: Table) -> None:
+    """A workbook stores 00:00 as a date alone, and a day too many can put a short outage past the bipole threshold."""
+    for index in range(len(table)):
+        if ":" in table.cell("start", index) and (end := table.cell("end", index)) and ":" not in end:
+            cause = (
+                f"{quote(end)} could be that day's start or its end: give the last minute of the outage, such as 23:59"
+            )
+            table.fault(index, cause, column="end")
+
+
 def _instants(table: Table, column: str, *, whole_day: timedelta) -> list[datetime]:
-    clocks = (CLOCK.search(table.cell(column, index)) for index in range(len(table)))
+    cells = [table.cell(column, index) for index in range(len(table))]
+    clocks = [CLOCK.search(cell) for cell in cells]
+    for index, (cell, clock) in enumerate(zip(cells, clocks, strict=True)):
+        if clock is None and LIKE_A_TIME.search(cell):
+            table.fault(
+                index, f"{quote(cell)} needs a time from 00:00 to 23:59, such as 2027-03-06 17:30", column=column
+            )
     return [
         _at(day, clock) if clock and is_sound else instant(day + whole_day)
         for day, clock, is_sound in zip(table.dates(column), clocks, table.sound, strict=True)

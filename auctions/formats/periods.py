@@ -27,6 +27,8 @@ def find_period(text: str, offered: Sequence[Period]) -> Period:
             day = parse_date(text, order)
             if day.day == 1 and (month := Period(day, month_start(day, 1))) in offered:
                 return month
+    if re.fullmatch("[0-9]{5}", text):
+        raise ValueError(f"{quote(text)} looks like a spreadsheet's day number: format the column as dates")
     raise ValueError(f"{quote(text)} is not on offer in this auction, which has {', '.join(map(str, offered))}")
 
 

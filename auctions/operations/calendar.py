@@ -76,16 +76,12 @@ def add_auction(
     if not periods:
         raise Refusal("Choose at least one period.", field="periods")
     _check_times(now=now, opens_at=opens_at, closes_at=closes_at, periods=periods)
-    day = trading_date(closes_at)
-    if (version := plan_in_force(day)) is None:
-        raise Refusal(f"No allocation plan is in force on {format_day(day)} (clause 13.242(1)).", field="closes_at")
-    if max(period.end_date for period in periods) > month_start(day, version.terms.capacity.horizon_months + 1):
-        raise Refusal("A period is beyond the plan's horizon.", field="periods")
-    stem = f"_{day:%b_%Y}".upper()
+    offering = _under_the_plan(periods, closes_at)
+    stem = f"_{trading_date(closes_at):%b_%Y}".upper()
     names = set(Auction.objects.filter(name__endswith=stem).values_list("name", flat=True))
     name = next(name for number in range(1, len(names) + 2) if (name := f"EXTRA-{number}{stem}") not in names)
     auction = Auction(name=name, title=title, follows_calendar=False)
-    fields = {"opens_at": opens_at, "closes_at": closes_at} | _released(version, periods, closes_at)
+    fields = {"opens_at": opens_at, "closes_at": closes_at} | offering
     _announce(actor, now, auction, fields, action="Added an auction", news="is announced")
     return auction
 
@@ -97,12 +93,14 @@ def move_auction(
     """Until its bids are unsealed. Standing bids stay, so once bidding has opened the close can only be put back."""
     require_state(auction, *Auction.SEALED, because="it cannot be moved")
     _check_times(now=now, opens_at=opens_at, closes_at=closes_at, periods=auction.periods)
+    fields: Fields = {"opens_at": opens_at, "closes_at": closes_at, "reason": reason, "follows_calendar": False}
     if auction.offer_id and auction.opens_at <= now:
         if closes_at < auction.closes_at:
             raise Refusal("Bidding has opened, so the close can be made later but not earlier.", field="closes_at")
         if opens_at > now:
             auction.state = Auction.State.SCHEDULED
-    fields = {"opens_at": opens_at, "closes_at": closes_at, "reason": reason, "follows_calendar": False}
+    elif not auction.submissions.exists():  # how much of the grid is released depends on how far ahead it is held
+        fields |= _under_the_plan(auction.periods, closes_at)
     _announce(actor, now, auction, fields, action="Moved an auction", news="has moved")
     return auction
 
@@ -126,6 +124,15 @@ def _check_times(*, now: datetime, opens_at: datetime, closes_at: datetime, peri
         raise Refusal("Bidding must close in the future, and after it opens.", field="closes_at")
     if closes_at >= instant((first := min(periods)).start_date):
         raise Refusal(f"Bidding must close before {first} begins.", field="closes_at")
+
+
+def _under_the_plan(periods: Collection[Period], closes_at: datetime) -> Fields:
+    day = trading_date(closes_at)
+    if (version := plan_in_force(day)) is None:
+        raise Refusal(f"No allocation plan is in force on {format_day(day)} (clause 13.242(1)).", field="closes_at")
+    if max(period.end_date for period in periods) > month_start(day, version.terms.capacity.horizon_months + 1):
+        raise Refusal("A period is beyond the plan's horizon.", field="periods")
+    return _released(version, periods, closes_at)
 
 
 def _released(version: Version, periods: Collection[Period], closes_at: datetime) -> Fields:

@@ -19,6 +19,12 @@ def test_a_row_that_was_not_split_into_cells_is_no_spare_line(people, auction):
     assert upload(people.trader, auction, HEADER + GOOD + spare).json()["standing_count"] == 1
 
 
+def test_pasted_spaces_are_tidied_and_a_day_number_is_named(people, auction):
+    assert "spreadsheet's day number" in upload(people.trader, auction, HEADER + GOOD.replace("Mar 2027", "46447")).text
+    upload(people.trader, auction, HEADER + GOOD.replace("5,", "5,North\xa0hedge"))
+    assert book(people, auction)[1].reference == "North hedge"
+
+
 def test_peak_bids_under_an_unknown_heading_are_not_bought_as_baseload(people):
     auction = open_auction(people, periods=[MARCH], products={"shapes": ["baseload", "peak"]})
     answer = upload(people.trader, auction, f"Time of day,{HEADER}peak,{GOOD}")

@@ -1,6 +1,7 @@
 """Auctions from the plan's calendar, from forecast to opening, and staff's changes to them."""
 
 from datetime import date, time, timedelta
+from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -103,6 +104,19 @@ def test_staff_add_a_one_off_auction(people):
     tasks.announce_auctions(NOW)
     extra = Auction.objects.get(title="Extra", state="scheduled")
     assert list(map(str, extra.periods)) == ["Apr 2027", "Q2 2027", "May 2027", "Jun 2027", "Jul 2027"]
+
+
+def test_an_auction_that_is_moved_to_another_month_sells_that_months_share(people):
+    release = [{"months_ahead": 1, "percent": 100}, {"months_ahead": 60, "percent": 40}]
+    put_plan_in_force(**SMALL_PLAN | {"release": release})
+
+    def on(day):
+        return {"actor": people.ftr_manager, "now": NOW, "opens_at": instant(day), "closes_at": instant(day) + HOUR}
+
+    extra = calendar.add_auction(**on(date(2027, 2, 10)), title="Extra", periods=[MARCH])
+    assert extra.shares == {MARCH.start_date: 1}
+    calendar.move_auction(**on(date(2027, 1, 20)), auction=extra, reason="Demand.")
+    assert extra.shares == {MARCH.start_date: Decimal("0.4")}
 
 
 def test_a_suspension_stops_bids_and_keeps_the_book_sealed_until_the_auction_is_moved(people, auction):

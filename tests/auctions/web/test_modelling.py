@@ -17,7 +17,7 @@ from grid.prices import Hub
 from market.calendar import NEW_ZEALAND, Calendar, month_start
 from market.errors import BadInput, Refusal
 from market.products import HedgeType, Shape
-from market.tables import Source
+from market.tables import Source, xlsx_bytes
 from plan.terms.policies import Bipole
 from tests.auctions.support import HUBS, NETWORK
 
@@ -145,6 +145,24 @@ def test_owners_grids_are_joined_and_take_the_plans_hubs():
 def test_outage_times_as_people_write_them(cells, start, end):
     source = Source("outages.csv", f"Branch,Start,End\nbipole,{cells}\n".encode())
     assert read_outages(source, network=TWO_POLES) == [(pole, at(start), at(end)) for pole in ("HVDC1", "HVDC2")]
+
+
+def test_the_headings_alone_say_that_no_outage_is_planned():
+    assert read_outages(Source("o.csv", b"branch,start,end\n"), network=GRID) == []
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (xlsx_bytes(["branch", "start", "end"], [["HVDC", at("03-06 20:00"), at("03-07 00:00")]]), "start or its end"),
+        (b"branch,start,end\nHVDC,2027-03-06 20:00,2027-03-06 24:00", "needs a time from 00:00 to 23:59"),
+        (b"branch,start,end\nHVDC,2027-03-06 20:00,6 Mar 2027 11pm", "needs a time from 00:00 to 23:59"),
+    ],
+    ids=["midnight in Excel", "24:00", "11pm"],
+)
+def test_a_short_outage_never_becomes_a_whole_day(content, cause):
+    with pytest.raises(BadInput, match=cause):
+        read_outages(Source("outages", content), network=GRID)
 
 
 def test_every_bad_outage_is_named():
