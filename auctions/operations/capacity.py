@@ -105,14 +105,15 @@ def build_offer(
     link = link_branches(network)
     if not link:
         notes.append(f"No branch has a name that begins with {LINK}, so the bipole policy has nothing to apply to.")
-    outages = joined_outages([*inputs.outages, *(o._replace(branch=pole) for o in inputs.notified for pole in link)])
+    outages = inputs.all_outages(link)
     if unknown := {outage.branch for outage in outages} - {branch.name for branch in network.branches}:
         raise Refusal(f"A planned outage names {min(unknown)}, which is not a branch of the chosen grid.")
     setting = setting_of(auction, network=network, outages=outages)
     log(f"Working out each path's capacity in {len(setting.blocks):,} blocks of time")
     capacities = list(_capacities(auction, setting))
     log("Storing the FTR grid")
-    offer = GridOffer(basis=basis, inputs=inputs.fingerprint, notes="\n".join(notes + setting.notes), built_at=now)
+    notes += setting.notes
+    offer = GridOffer(basis=basis, inputs=inputs.fingerprint(link), notes="\n".join(notes), built_at=now)
     parts: dict[str, Any] = {"network": network, "outages": outages, "capacities": capacities}
     return _store_offer(actor=actor, now=now, auction=auction, offer=offer, **parts)
 

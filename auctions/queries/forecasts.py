@@ -1,14 +1,15 @@
 """What an FTR grid is built from: grid owners' forecasts, and the public list of bipole outages (clause 13.251)."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from django.db.models import Count, QuerySet
 
-from auctions.modelling.outages import LINK, Outage, joined_outages
+from auctions.modelling.outages import LINK, Outage, joined_outages, link_branches
 from auctions.models import Auction, Forecast, GridOffer, PlannedOutage
 from auctions.queries.auctions import as_outages
+from grid.queries import network_of
 from market.calendar import instant, month_start
 from market.models import Organisation
 from settlement.models import BipoleOutage
@@ -22,9 +23,12 @@ class GridInputs:
     outages: list[Outage]
     notified: list[Outage]
 
-    @property
-    def fingerprint(self) -> str:
-        times = [(branch, start.timestamp(), end.timestamp()) for branch, start, end in self.outages + self.notified]
+    def all_outages(self, link: Collection[str]) -> list[Outage]:
+        return joined_outages([*self.outages, *(o._replace(branch=pole) for o in self.notified for pole in link)])
+
+    def fingerprint(self, link: Collection[str]) -> str:
+        """Notifying an outage that a forecast already has leaves it alone."""
+        times = [(branch, start.timestamp(), end.timestamp()) for branch, start, end in self.all_outages(link)]
         parts = [forecast.grid.sha256 for forecast in self.forecasts], times
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
@@ -38,7 +42,8 @@ def grid_inputs(auction: Auction) -> GridInputs:
 
 
 def is_out_of_date(offer: GridOffer, auction: Auction) -> bool:
-    return offer.inputs != grid_inputs(auction).fingerprint
+    inputs = grid_inputs(auction)
+    return offer.inputs != inputs.fingerprint(link_branches(network_of(offer.grid)) if inputs.notified else ())
 
 
 def grid_owners() -> QuerySet[Organisation]:

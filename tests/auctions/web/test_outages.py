@@ -29,6 +29,10 @@ def notify_bipole(people):
     return plan_outage(actor=people.grid_owner, now=NOW, start_at=BIPOLE.starts_at, end_at=BIPOLE.ends_at)
 
 
+def duties(people):
+    return [duty.title for duty in duties_of(people.ftr_manager, now=NOW) if "Test auction" in duty.title]
+
+
 def build(people, auction):
     return capacity.build_offer(actor=people.ftr_manager, now=NOW, auction=auction)
 
@@ -52,6 +56,7 @@ def test_under_policy_c_a_forecasts_bipole_outage_reaches_settlement_once(people
     for _ in range(2):
         open_auction(people, periods=[MARCH], outages=[BIPOLE], bipole={"policy": "C"})
     assert list(BipoleOutage.objects.values_list("planned_start_at", "planned_end_at")) == [BIPOLE[1:]]
+    assert duties(people) == []
 
 
 def test_a_months_outages_outlast_a_forecast_for_other_months(people):
@@ -72,19 +77,16 @@ def test_a_bipole_outage_listed_day_by_day_counts_in_full_over_a_months_end(peop
 
 
 def test_a_grid_that_was_built_before_the_latest_forecast_is_not_published(people, auction):
-    def duties():
-        return [duty.title for duty in duties_of(people.ftr_manager, now=NOW) if "Test auction" in duty.title]
-
     staff = {"actor": people.ftr_manager, "now": NOW, "auction": auction}
     build(people, auction)
     capacity.supply_forecast(actor=people.grid_owner, now=NOW, auction=auction, outages=[BIPOLE])
     with pytest.raises(Refusal, match="Build it again"):
         capacity.publish_capacity(**staff)
-    assert duties() == ["Rebuild the FTR grid for Test auction"]
+    assert duties(people) == ["Rebuild the FTR grid for Test auction"]
     build(people, auction)
-    assert duties() == ["Publish the capacity for Test auction"]
+    assert duties(people) == ["Publish the capacity for Test auction"]
     assert mw_north(capacity.publish_capacity(**staff).offer) == 0
-    assert duties() == []
+    assert duties(people) == []
 
 
 def test_an_auction_still_clears_after_another_has_sold_at_a_hub_that_it_lacks(people):
