@@ -61,8 +61,15 @@ def work_out_day(price_date: date) -> PriceDay:
 
     begun = sorted({group.month for group in catalogue.groups if group.start_date <= price_date})
     hubs = spot.define_hubs(catalogue.hubs, month=month_start(price_date))
-    carried = {quote.contract: quote for quote in previous.quotes} if previous else {}
     fresh = fresh_quotes(day=price_date, fresh_days=terms.pricing.futures_fresh_days)
+    # An auction's price already holds whatever futures did while they went unquoted, so their last quote is forgotten.
+    auctioned = {product.month for product in cleared}
+    carried = {
+        quote.contract: quote
+        for quote in (previous.quotes if previous else ())
+        if quote.contract in fresh
+        or not any(quote.contract.start_date <= month < quote.contract.end_date for month in auctioned)
+    }
     lookback = PriceDay.objects.filter(price_date__lt=price_date)[
         : terms.margins.lookback_days + terms.margins.move_days
     ]

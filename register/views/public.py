@@ -144,6 +144,7 @@ class RegisteredAssignments(ListPage):
         common.MW,
         replace(common.PRICE, empty="Not disclosed"),
         Dollars("acquisition_cost", source="new_cost_cents"),
+        Dollars("difference", note="The new cost less the old. The assignor is paid it, or pays it if it is negative."),
     )
 
     def rows(self) -> QuerySet[Assignment]:

@@ -15,6 +15,7 @@ from market.tables.numbers import plain_number
 from register.formats import RegisterRow, read_register
 from settlement.calculation.hedge_values import HubPrices, hedge_value_cents
 from settlement.calculation.scaling import Outcome, retained_lce, settle
+from settlement.formats.assignments import read_differences
 from settlement.formats.outages import read_excluded_periods
 
 MOST_DOLLARS = 10**12
@@ -33,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--hubs", type=Path, metavar="FILE", help="hub,node,weight[,pricing]; otherwise BEN is priced at BEN2201")
     add("--generation", help="half-hourly generation, for hubs that are weighted by it", **files)
     add("--bipole-outages", type=Path, metavar="FILE", help="planned and actual times, to settle under policy C")
+    add("--assignments", type=Path, metavar="FILE", help="the register's list of assignments, for their differences")
     add("--south-island", nargs="+", default=SOUTH_ISLAND, metavar="HUB", help="its hubs (default: %(default)s)")
 
 
@@ -48,9 +50,12 @@ def run(options: Namespace) -> None:
     nets = {ftr_id: value - costs[ftr_id] for ftr_id, value in values.items()}
     total_lce_cents = options.lce if options.total_lce is None else options.total_lce
     lce_cents = retained_lce(advised_cents=options.lce, total_cents=total_lce_cents)
-    outcome = settle(nets=nets, funds_cents=lce_cents)
+    claims = {(ftr_id, 0): net for ftr_id, net in nets.items()}
+    if options.assignments:
+        claims |= read_differences(Source.from_path(options.assignments), month=options.month)
+    outcome = settle(nets=claims, funds_cents=lce_cents)
 
-    lines = ([key, *(to_dollars(each[key]) for each in (values, costs, nets, outcome.paid))] for key in nets)
+    lines = ([key, *map(to_dollars, (values[key], costs[key], nets[key], outcome.paid[key, 0]))] for key in nets)
     table = csv_bytes(["ftr_id", "hedge_value", "acquisition_cost", "net", "paid"], lines)
     summary = _summary(outcome, lce_cents=lce_cents)
     write_folder(options.out, {"ftrs.csv": table, "summary.json": json_bytes(summary)})
@@ -105,7 +110,7 @@ def _series(rows: list[RegisterRow], options: Namespace) -> Series:
         raise Refusal(message.strip()) from refusal
 
 
-def _summary(outcome: Outcome[int], *, lce_cents: Cents) -> dict[str, float]:
+def _summary(outcome: Outcome[tuple[int, int]], *, lce_cents: Cents) -> dict[str, float]:
     return {
         "available": outcome.available_cents / 100,
         "required": outcome.required_cents / 100,

@@ -55,6 +55,15 @@ def test_missed_days_are_caught_up_each_from_its_own_inputs(people):
     assert breaches() == []
 
 
+def test_a_move_in_futures_from_before_an_auction_is_not_added_to_its_price(people):
+    quote(11, BEN=100, OTA=110)
+    clear_at(4)
+    clear_at(9, day=20)  # by now the quote has lapsed
+    quote(21, BEN=100, OTA=115), quote(22, BEN=100, OTA=116)
+    run_day(now=at(22, 18))
+    assert [prices_of(NORTH)[day] for day in (19, 20, 21, 22)] == [4, 9, 9, 10]
+
+
 def test_futures_that_come_late_or_are_corrected_move_the_next_price(people):
     quote(11, BEN=100, OTA=110)
     clear_at(4)

@@ -36,7 +36,7 @@ from tests.settlement.support import (
     set_prices,
     settle,
 )
-from tests.support import SHARED
+from tests.support import SHARED, run_ftr
 
 AUGUST, OCTOBER = date(2018, 8, 1), date(2018, 10, 1)
 
@@ -169,7 +169,7 @@ def test_racing_runs_receipts_and_payouts_each_happen_once(transactional_db, mar
     assert (Run.objects.count(), Document.objects.count(), cash(), cash(Bank.OPERATING, None)) == (1, 2, 0, 0)
 
 
-def test_both_kinds_of_assignment_difference(market):
+def test_both_kinds_of_assignment_difference(market, client, tmp_path):
     bought = {"mw": 1, "price": "8", "month": SEPTEMBER, "now": at(7, 1)}  # each costs $5,752 and is worth $7,190
     assign(market, make_holding(market.alpha, **bought), price="7", now=at(8, 10))
     assign(market, make_holding(market.alpha, **bought), price="9.50", now=at(8, 10))
@@ -184,6 +184,17 @@ def test_both_kinds_of_assignment_difference(market):
     run = settle(market)
     assert (run.held_cents, run.scaling_factor) == (71900, 0.5)
     assert pay_out(market) == {"ALPHA": 539.25, "BETA": 1258.25}
+
+    public = {
+        "register": "/register/export.csv",
+        "assignments": "/register/assignments/?format=csv",
+        "prices": "/prices/half-hourly/?nodes=BEN2201,OTA2201&first_date=2018-09-01&last_date=2018-09-30&format=csv",
+    }
+    for name, path in public.items():
+        (tmp_path / name).write_bytes(b"".join(client.get(path)))
+    files = [f"--{name}={tmp_path / name}" for name in public]
+    replayed = run_ftr("settle", *files, "--month=2018-09", "--lce=1078.50", f"--out={tmp_path / 'out'}")
+    assert "$1,797.50 available, $3,595.00 required, scaling factor 0.500000" in replayed.stdout, replayed.stderr
 
 
 def test_a_difference_whose_own_month_was_not_settled_is_invoiced_once(market):
