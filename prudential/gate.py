@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 
 from market.calendar import trading_date
 from market.errors import Refusal
@@ -17,7 +17,7 @@ from market.web.columns import Dollars, Prose
 from prudential.models import AuctionLimit, AuctionNotice, AuctionPrices, Call, Default, Reservation
 from prudential.pricing.catalogue import Catalogue
 from prudential.pricing.packing import pack
-from prudential.queries.limits import Trial, latest_limits, trial_of_assignment, trial_of_orders
+from prudential.queries.limits import Trial, trial_of_assignment, trial_of_orders
 from prudential.queries.positions import standing_of
 from prudential.risk.exposure import Risk
 from prudential.risk.liability import Order
@@ -96,10 +96,6 @@ def barred_ids(*, auction: str = "") -> set[int]:
     uncovered = Reservation.objects.filter(adds_risk, auction=auction, participant__in=called)
     in_default = Default.objects.filter(closed_at=None)
     return {*in_default.values_list("participant", flat=True), *uncovered.values_list("participant", flat=True)}
-
-
-def advised_limits(*, auction: str) -> QuerySet[AuctionLimit]:
-    return latest_limits(AuctionLimit.objects.filter(auction__name=auction))
 
 
 @step

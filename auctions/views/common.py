@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
-from django.http import Http404
 from django_filters import CharFilter, ChoiceFilter, Filter
 
 from auctions.modelling.spans import Span
@@ -80,11 +79,6 @@ class AuctionPart(Page):
     @cached_property
     def clearing(self) -> Clearing | None:
         return visible_clearing(self.object, self.user)
-
-    def require(self, record: Any) -> Any:
-        if record is None:
-            raise Http404
-        return record
 
 
 class SpanForm(forms.Form):

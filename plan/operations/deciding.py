@@ -8,7 +8,6 @@ from market.formats import format_day, format_instant
 from market.models import User
 from market.roles import Role
 from market.transactions import operation
-from plan import hooks
 from plan.models import Milestone, Version
 from plan.operations import common
 from plan.review import start_date
@@ -48,8 +47,6 @@ def approve_version(
     version.state, version.approved_at = Version.State.APPROVED, now
     event = Milestone.Event.APPROVED
     common.reach_milestone(actor=actor, now=now, version=version, event=event, statement=statement, news=news)
-    for follow in hooks.version_approved.functions:
-        follow(version=version, now=now)
 
 
 @operation(Role.AUTHORITY)

@@ -8,7 +8,6 @@ from market.models import User
 from market.notices import notify
 from market.roles import Role
 from market.transactions import operation
-from plan import hooks
 from plan.models import Suspension
 from plan.operations.common import require_words
 
@@ -24,8 +23,6 @@ def suspend_allocation(*, actor: User, now: datetime, reason: str) -> Suspension
     since = max(now, last.resumed_at) if last and last.resumed_at else now
     suspension = Suspension.objects.create(suspended_at=since, reason=reason)
     _announce(actor=actor, now=now, suspension=suspension, event="suspended", reason=reason)
-    for follow in hooks.allocation_suspended.functions:
-        follow(suspension=suspension, now=now)
     return suspension
 
 
@@ -38,8 +35,6 @@ def resume_allocation(*, actor: User, now: datetime, reason: str) -> Suspension:
     suspension.resumed_at, suspension.resumption_reason = max(now, suspension.suspended_at), reason
     suspension.save()
     _announce(actor=actor, now=now, suspension=suspension, event="resumed", reason=reason)
-    for follow in hooks.allocation_resumed.functions:
-        follow(suspension=suspension, now=now)
     return suspension
 
 

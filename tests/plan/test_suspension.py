@@ -4,7 +4,7 @@ import pytest
 
 from market.errors import Forbidden, Refusal
 from market.models import Notice
-from plan import hooks, queries
+from plan import queries
 from plan.operations.suspension import resume_allocation, suspend_allocation
 from tests.database import breaches
 from tests.people import client_of
@@ -12,10 +12,7 @@ from tests.people import client_of
 NOW, HOUR = datetime(2026, 3, 2, tzinfo=UTC), timedelta(hours=1)
 
 
-def test_the_authority_suspends_and_resumes_allocation(people, monkeypatch):
-    followed = []
-    for hook in (hooks.allocation_suspended, hooks.allocation_resumed):
-        monkeypatch.setattr(hook, "functions", [lambda suspension, now: followed.append(now)])
+def test_the_authority_suspends_and_resumes_allocation(people):
     with pytest.raises(Forbidden):
         suspend_allocation(actor=people.ftr_manager, now=NOW, reason="x")
     with pytest.raises(Refusal, match="not suspended"):
@@ -33,7 +30,6 @@ def test_the_authority_suspends_and_resumes_allocation(people, monkeypatch):
     assert [queries.current_suspension(NOW + hours * HOUR) for hours in (-1, 0, 1)] == [None, suspension, None]
     public = Notice.objects.filter(organisation=None).order_by("pk")
     assert [notice.kind for notice in public] == ["allocation.suspended", "allocation.resumed"]
-    assert followed == [NOW, NOW + HOUR]
     assert not breaches()
 
 

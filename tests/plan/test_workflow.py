@@ -7,7 +7,7 @@ import pytest
 from market.errors import Forbidden, Refusal
 from market.models import Notice
 from market.queries import duties_of
-from plan import hooks, queries, review
+from plan import queries, review
 from plan.kinds import PLAN
 from plan.models import Version
 from plan.operations import deciding, drafting, proposals, submissions
@@ -70,9 +70,7 @@ def desk(people):
     return Desk(people)
 
 
-def test_the_first_plan_is_consulted_on_and_approved(desk, monkeypatch):
-    followed = []
-    monkeypatch.setattr(hooks.version_approved, "functions", [lambda version, now: followed.append(version)])
+def test_the_first_plan_is_consulted_on_and_approved(desk):
     assert desk.duties("ftr_manager") == ["Draft the allocation plan"]
     version = desk.draft(effective_date=date(2026, 7, 1))
     desk.refused("must be consulted on", "ftr_manager", drafting.submit_for_approval, statement="x")
@@ -105,7 +103,6 @@ def test_the_first_plan_is_consulted_on_and_approved(desk, monkeypatch):
     desk.refused("already approved", "ftr_manager", drafting.withdraw_version)
     assert queries.plan_in_force(date(2026, 6, 30)) is None
     assert queries.plan_in_force(date(2026, 7, 1)).terms.products.shapes == ("baseload", "peak")
-    assert followed == [version]
     assert not breaches()
 
 

@@ -7,8 +7,9 @@ from market import transactions
 from market.errors import Forbidden, Refusal
 from market.models import AuditEntry, Notice
 from prudential import gate, tasks
-from prudential.models import Reservation
+from prudential.models import AuctionLimit, Reservation
 from prudential.operations import accounts, limits
+from prudential.queries.limits import latest_limits
 from register.operations import assignments
 from tests.database import breaches, race
 from tests.prudential.market import (
@@ -159,7 +160,9 @@ def test_an_assignor_must_cover_the_difference_that_it_will_owe(people):
 
 
 def advised():
-    rows = gate.advised_limits(auction="PRI").values_list("participant__code", "meets_requirements", "limit_cents")
+    rows = latest_limits(AuctionLimit.objects.all()).values_list(
+        "participant__code", "meets_requirements", "limit_cents"
+    )
     return {code: (meets, limit_cents) for code, meets, limit_cents in rows}
 
 
