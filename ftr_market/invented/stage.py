@@ -19,6 +19,7 @@ from ftr_market.invented.facts import Fact
 from ftr_market.invented.outlook import Outlook
 from ftr_market.invented.world import World
 from market.calendar import Calendar, trading_date
+from market.errors import Refusal
 from market.hooks import on_the_clock
 from market.models import Job, User
 
@@ -98,4 +99,4 @@ def finished(job: Job | None) -> None:
     assert job
     job.refresh_from_db()
     if job.state != Job.State.SUCCEEDED:
-        raise RuntimeError(f"The job '{job.title}' is {job.state}: {job.message}")
+        raise Refusal(f"The job '{job.title}' is {job.state}: {job.message}")

@@ -79,8 +79,7 @@ def _schedule_trouble(stage: Stage, months: list[date]) -> None:
         month = random.choice(months)
         incidents.schedule_arrears(stage, month, code=code, share=share, business_days=random.randint(1, 4))
         stage.at(business_day(stage, month, 7, 11), dealing.overpay, code=code)
-    for _ in range(1 + len(months) // 12):
-        month = random.choice(months)
+    for month in random.sample(months, 1 + len(months) // 12):
         # Before its payment day or, if there is time to pay for that too, after it.
         nth = random.choice([10, 17]) if month < months[-1] else 10
         stage.at(business_day(stage, month_start(month, 1), nth, 14), incidents.correct_prices, month=month)
