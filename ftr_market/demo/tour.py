@@ -43,7 +43,7 @@ def steps(*, now: datetime) -> list[Step]:
     return [
         Step(
             "Bid",
-            "Try 5 MW from Benmore (BEN) to Otahuhu (OTA) at $40/MWh. Your headroom changes as you type.",
+            "Try 5 MW from Benmore (BEN) to Otahuhu (OTA) at $60/MWh. Your headroom changes as you type.",
             "a trader",
             TRADER,
             bidding,

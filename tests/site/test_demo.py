@@ -159,7 +159,7 @@ def test_the_tour_leads_through_bid_clear_publish_and_settle(demo):
             browser.click(action)
 
         take("1. Bid")
-        browser.fill({"Source": "BEN", "Sink": "OTA", "MW": 5, "Price": 40, "Your reference": "From the tour"})
+        browser.fill({"Source": "BEN", "Sink": "OTA", "MW": 5, "Price": 60, "Your reference": "From the tour"})
         browser.click("Submit bids")
         take("2. Clear")
         confirm("Close bidding now")
