@@ -6,6 +6,8 @@ import pytest
 from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.db import connection
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from ftr_market import backups
 from ftr_market.backups import DATABASE, MANIFEST, read_backup
@@ -30,7 +32,16 @@ connection.cursor().execute("DELETE FROM settlement_posting")
 """
 
 
-def test_a_restored_market_passes_its_audit_with_every_row_the_same(transactional_db, people, empty_site, tmp_path):
+@pytest.fixture
+def migrated(transactional_db, settings):
+    """The tests' tables are made straight from the models, but a real market's record their migrations."""
+    settings.MIGRATION_MODULES = {}
+    recorder = MigrationRecorder(connection)
+    for app, name in MigrationLoader(None).disk_migrations.keys() - recorder.applied_migrations().keys():
+        recorder.record_applied(app, name)
+
+
+def test_a_restored_market_passes_its_audit_with_every_row_the_same(migrated, people, empty_site, tmp_path):
     trade(people)
     call_command("backup", backup := tmp_path / "market.zip")
     assert backup.stat().st_mode & 0o077 == 0
