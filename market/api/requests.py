@@ -105,15 +105,22 @@ def check_query(request: HttpRequest, page: type[Page]) -> None:
 def read_body(request: HttpRequest, form_class: type[forms.Form]) -> MultiValueDict[str, Any]:
     schemas = body_schemas(form_class)
     if request.content_type == MULTIPART and MULTIPART in schemas:
+        for name, field in form_class.base_fields.items():
+            if request.POST.get(name) and getattr(field, "json_schema", {}).get("type") == "array":
+                _require_fit({name: _parse(str(request.POST[name]).encode())}, {"properties": {name: _type_of(field)}})
         return request.POST
     is_empty = request.headers.get("Content-Length", "") in ("", "0")
     if JSON not in schemas or not (is_empty or request.content_type == JSON):
         raise UnsupportedMediaType("", f"Send {' or '.join(schemas)}.")
     body = {} if is_empty else _parse(request.body)
-    if faults := list(Draft202012Validator(schemas[JSON]).iter_errors(body)):
-        raise InvalidRequest(*[(_field_at_fault(fault), fault.message[:300]) for fault in faults])
+    _require_fit(body, schemas[JSON])
     fields = form_class.base_fields
     return MultiValueDict({name: _as_form_values(value, fields[name]) for name, value in body.items()})
+
+
+def _require_fit(body: Any, schema: Schema) -> None:
+    if faults := list(Draft202012Validator(schema).iter_errors(body)):
+        raise InvalidRequest(*[(_field_at_fault(fault), fault.message[:300]) for fault in faults])
 
 
 def _parse(body: bytes) -> Any:

@@ -14,7 +14,8 @@ from ftr_market.demo.build import build_demo
 from market.models import User
 from market.web.actions import FormPage
 from market.web.routes import ROUTES
-from tests.people import make_people
+from tests.auctions.support import open_auction
+from tests.people import api_of, make_people
 from tests.production.fuzzing import Fuzzer
 from tests.production.trading import trade
 
@@ -41,6 +42,12 @@ def test_schemathesis_finds_no_server_error_and_no_departure_from_the_schema(one
     fuzzer.run()
     assert not fuzzer.failures, "\n".join(fuzzer.failures.values())
     assert sum(200 in statuses for statuses in fuzzer.statuses.values()) > len(fuzzer.statuses) / 3
+
+
+def test_json_in_a_multipart_body_is_held_to_the_schema_too(people):
+    path = f"/api/v1/portal/auctions/{open_auction(people).pk}/bids/try/"
+    refused = api_of(people.trader).post(path, {"bids": '[{"amends": 0}]'})
+    assert "bids.0.amends" in [problem["field"] for problem in refused.json()["problems"]]
 
 
 def test_the_schema_is_valid_and_has_every_action():
