@@ -21,7 +21,8 @@ def read_upload(run: Run, *, file_id: int, check_only: bool) -> str:
     stored = StoredFile.objects.get(pk=file_id)
     run.progress(0.1, "Reading the file.")
     if check_only:
-        return f"The file can be imported. Nothing was stored. {importing.check_register(source=read_file(stored))}"
+        summary = importing.check_register(now=timezone.now(), source=read_file(stored))
+        return f"The file can be imported. Nothing was stored. {summary}"
     imports = AuditEntry.objects.filter(action=importing.IMPORTED, at__gte=run.job.created_at)
     if run.job.starts > 1 and imports.filter(detail__contains=stored.sha256).exists():
         return "Imported."  # by an earlier start, whose worker was lost before it could say so

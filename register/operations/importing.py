@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from market.audit import record
 from market.bulk import new
-from market.calendar import trading_date
+from market.calendar import month_start, trading_date
 from market.errors import BadInput, Problem
 from market.files import store_file
 from market.formats import format_month
@@ -38,19 +38,23 @@ class Summary:
     new_participants: list[str]
     unknown_costs: int
     hubs_outside_plan: list[str]
+    ended_months: list[str]
 
     def __str__(self) -> str:
         said = (
             f"Holdings: {self.holdings:,}. New participants: {_listed(self.new_participants)}. "
             f"Unknown acquisition costs, for the FTR manager to enter: {self.unknown_costs:,}."
         )
-        outside = f" Hubs that the allocation plan does not have: {_listed(self.hubs_outside_plan)}."
-        return said + outside if self.hubs_outside_plan else said
+        if self.ended_months:
+            said += f" Months that have ended, and will be due for settlement here: {_listed(self.ended_months)}."
+        if self.hubs_outside_plan:
+            said += f" Hubs that the allocation plan does not have: {_listed(self.hubs_outside_plan)}."
+        return said
 
 
-def check_register(*, source: Source) -> Summary:
+def check_register(*, now: datetime, source: Source) -> Summary:
     """What `import_register` would do or refuse, with nothing stored: an import cannot be undone."""
-    return _review(source, read_register(source), known=_organisations())
+    return _review(source, read_register(source), known=_organisations(), now=now)
 
 
 def import_register(*, actor: User | None, now: datetime, source: Source) -> Summary:
@@ -62,7 +66,7 @@ def import_register(*, actor: User | None, now: datetime, source: Source) -> Sum
 def import_rows(*, actor: User | None, now: datetime, source: Source, rows: Sequence[RegisterRow]) -> Summary:
     """Each holding keeps its number. An owner that is no organisation's code or name becomes a new participant."""
     known = _organisations()
-    imported = _review(source, rows, known=known)
+    imported = _review(source, rows, known=known, now=now)
     for owner in imported.new_participants:
         known[owner.casefold()] = new_organisation(now=now, code=owner, name=owner)
     holdings = [_holding(row, holder=known[row.owner.casefold()]) for row in rows]
@@ -99,7 +103,7 @@ def _organisations() -> dict[str, Organisation]:
     return {each.name.casefold(): each for each in ranked} | {each.code.casefold(): each for each in ranked}
 
 
-def _review(source: Source, rows: Sequence[RegisterRow], *, known: dict[str, Organisation]) -> Summary:
+def _review(source: Source, rows: Sequence[RegisterRow], *, known: dict[str, Organisation], now: datetime) -> Summary:
     if not rows:
         raise source.refusal("it has no holdings")
     if problems := list(islice(_problems(source, rows, known), limits.PROBLEMS)):
@@ -114,6 +118,7 @@ def _review(source: Source, rows: Sequence[RegisterRow], *, known: dict[str, Org
         hubs_outside_plan=sorted(
             {hub for each in products for hub in (each.source, each.sink) if hub not in planned[each.month]}
         ),
+        ended_months=[format_month(month) for month in sorted(planned) if month < month_start(trading_date(now))],
     )
 
 

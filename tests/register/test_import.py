@@ -209,3 +209,12 @@ def test_text_is_stored_as_it_is_written(db, name):
     load(FILE.replace("PRI_JAN_2026", '"' + name.replace('"', '""') + '"'))
 
     assert list(Holding.objects.values_list("auction_name", flat=True)) == [name, "", name]
+
+
+def test_a_check_names_the_months_that_have_already_ended(db, tmp_path):
+    (path := tmp_path / "old.csv").write_bytes(
+        FILE.replace("01/06/2027,30/06/2027", "01/02/2027,28/02/2027", 1).encode()
+    )
+    call_command("import_register", path, check=True, stdout=(said := io.StringIO()))
+
+    assert said.getvalue().endswith("Months that have ended, and will be due for settlement here: Feb 2027.\n")

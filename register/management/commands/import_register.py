@@ -29,7 +29,8 @@ class Command(BaseCommand):
                 count = enter_costs(actor=None, now=timezone.now(), source=source, rows=read_costs(source))
                 self.stdout.write(f"Costs entered: {count:,}.")
             elif check:
-                self.stdout.write(f"The file can be imported. Nothing was stored. {check_register(source=source)}")
+                summary = check_register(now=timezone.now(), source=source)
+                self.stdout.write(f"The file can be imported. Nothing was stored. {summary}")
             else:
                 self.stdout.write(f"Imported. {import_register(actor=None, now=timezone.now(), source=source)}")
         except Refusal as refusal:
