@@ -23,10 +23,13 @@ def runs_add_up() -> Iterator[str]:
 
 @invariant
 def advice_matches_its_run() -> Iterator[str]:
-    """Each LCE advice is the amount of a complete run of its month."""
+    """Each LCE advice is the amount of a complete run of its month, or says where its amount came from."""
     for advice in Advice.objects.select_related("run"):
         run = advice.run
-        if run.month != advice.month or run.gaps or run.finished_at is None:
+        if run is None:
+            if not advice.reason:
+                yield f"The {advice} has no run, and does not say where its amount came from."
+        elif run.month != advice.month or run.gaps or run.finished_at is None:
             yield f"The {advice} does not rest on a complete run of that month."
         elif advice.amount_cents != amount_to_advise(run, basis=advice.basis):
             yield f"The {advice} is not the amount of its run."

@@ -30,6 +30,7 @@ urlpatterns = [
     route("admin/lce/", months.MonthList, name="lce-months", menu="LCE by month"),
     route("admin/lce/<month:month>/", months.MonthPage, name="lce-month"),
     route("admin/lce/<month:month>/run/", months.StartRun, name="lce-start-run"),
+    route("admin/lce/<month:month>/amount/", months.AdviseAmount, name="lce-advise-amount"),
     route("admin/lce/runs/<int:pk>/advise/", runs.Advise, name="lce-advise"),
     route("admin/lce/files/", months.FileList, name="lce-files"),
     route("admin/lce/files/new/", months.UploadFiles, name="lce-upload-files"),

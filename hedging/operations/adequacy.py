@@ -12,7 +12,7 @@ from hedging import models
 from hedging.adequacy.study import USUAL_OUTAGE_HOURS, Scenario, Study, kind_of, kinds_on_offer
 from hedging.operations.studies import Findings, clear_for_study, finish, start
 from hedging.queries.studies import held_in, offer_to_study, past_months
-from lce.queries.months import standing_advice
+from lce.queries.months import calculated_advice
 from market.errors import Refusal
 from market.formats import format_month
 from market.jobs import Run
@@ -53,7 +53,7 @@ def start_adequacy_study(
         raise Refusal("That auction is over. A published one can be re-cleared instead.", field="auction")
     if (month := month or min(auction.shares)) not in auction.shares:
         raise Refusal(f"That auction offers {', '.join(map(format_month, auction.shares))}.", field="month")
-    require_history(standing_advice().count())
+    require_history(calculated_advice().count())
     shares = sorted({auction.shares[month], *(Decimal(percent) / 100 for percent in percents)})
     return start(
         adequacy_job,

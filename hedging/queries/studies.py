@@ -18,7 +18,7 @@ from grid.queries import known_prices, network_of
 from hedging.adequacy.replay import Kind, Past
 from hedging.adequacy.study import Held
 from hedging.queries.monitoring import SPAN_FIELDS
-from lce.queries.months import standing_advice
+from lce.queries.months import calculated_advice
 from market.calendar import month_start
 from market.errors import Refusal
 from market.products import Product, Shape
@@ -61,7 +61,7 @@ def past_months(kinds: Collection[Kind], *, month: date) -> tuple[list[Past], li
     names, plan_hubs = {hub for kind in kinds for hub in (kind.source, kind.sink)}, hubs_for(month)
     hubs, calendar = {name: resolve_hub(name, plan_hubs) for name in names}, market_calendar()
     totals, history, unpriced = dict(TotalLce.objects.values_list("month", "cents")), [], []
-    for advice in list(standing_advice()[:MOST_MONTHS])[::-1]:
+    for advice in list(calculated_advice()[:MOST_MONTHS])[::-1]:
         days = advice.month, month_start(advice.month, 1)
         series = known_prices(hubs=hubs, start_date=days[0], end_date=days[1])
         if not all(known.all() for known in series.known.values()):
@@ -73,7 +73,7 @@ def past_months(kinds: Collection[Kind], *, month: date) -> tuple[list[Past], li
             rates[kind] = int(prices.payoffs(product).sum()) / PRICE_SCALE / max(int(prices.covered(product).sum()), 1)
         advised = advice.amount_cents
         lce_cents = retained_lce(advised_cents=advised, total_cents=totals.get(advice.month, advised))
-        hvdc_cents = min(max(advice.run.hvdc_cents or 0, 0), lce_cents)
+        hvdc_cents = min(max((advice.run and advice.run.hvdc_cents) or 0, 0), lce_cents)
         history.append(Past(advice.month, len(series) / 2, rates, lce_cents, hvdc_cents))
     return history, unpriced
 

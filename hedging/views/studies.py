@@ -17,7 +17,7 @@ from hedging.models import Study
 from hedging.operations.adequacy import USUAL_GAP_CENTS, USUAL_PERCENTS, require_history, start_adequacy_study
 from hedging.queries.studies import auctions_to_study
 from hedging.views.reclearing import ABOUT, StartReclearing, StudyPart
-from lce.queries.months import standing_advice
+from lce.queries.months import calculated_advice
 from market.errors import Refusal
 from market.roles import Role
 from market.web import ActionPage, Chart, DetailPage, Done, ListPage, Series, Table
@@ -94,7 +94,7 @@ class StartAdequacy(StudyPart, ActionPage):
         if not auctions_to_study().exists():
             yield "No auction is coming, so there is nothing to study."
         try:
-            require_history(standing_advice().count())
+            require_history(calculated_advice().count())
         except Refusal as refusal:
             yield str(refusal)
 

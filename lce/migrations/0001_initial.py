@@ -155,7 +155,7 @@ class Migration(migrations.Migration):
                 ('due_at', models.DateTimeField()),
                 ('advised_at', models.DateTimeField()),
                 ('advised_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('run', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='advice', to='lce.run')),
+                ('run', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='advice', to='lce.run')),
             ],
             options={
                 'verbose_name': 'LCE advice',

@@ -78,10 +78,10 @@ class DayResult(AppendOnly):
 
 
 class Advice(AppendOnly):
-    """Clause 14.73(2A)(b). A month's latest advice stands."""
+    """Clause 14.73(2A)(b). A month's latest advice stands. With no run, its amount was determined elsewhere."""
 
     month = models.DateField(db_index=True)
-    run = models.OneToOneField(Run, models.PROTECT, related_name="advice")
+    run = models.OneToOneField(Run, models.PROTECT, null=True, related_name="advice")
     basis = models.CharField(max_length=10)
     amount_cents = models.BigIntegerField()
     reason = models.TextField(blank=True)
@@ -98,7 +98,7 @@ class Advice(AppendOnly):
         return f"LCE advice for {format_month(self.month)}"
 
     def get_absolute_url(self) -> str:
-        return reverse("lce-run", args=[self.run_id])
+        return reverse("lce-run", args=[self.run_id]) if self.run_id else f"{reverse('lce')}?month={self.month:%Y-%m}"
 
     @property
     def basis_label(self) -> str:

@@ -8,7 +8,7 @@ from django.urls import reverse
 from lce import tasks
 from lce.models import Advice, PricingFile, Run
 from lce.queries.days import files_in_use
-from lce.queries.months import advice_due_at, advice_for, amount_to_advise, why_not_advisable
+from lce.queries.months import advice_due_at, advice_for, amount_to_advise, why_not_advisable, why_not_enterable
 from lce.queries.patterns import patterns_for
 from market.audit import record
 from market.calendar import month_start
@@ -17,7 +17,7 @@ from market.files import store_file
 from market.formats import format_month
 from market.jobs import start_job
 from market.models import Job, User
-from market.money import format_dollars
+from market.money import Cents, format_dollars
 from market.notices import notify
 from market.roles import Role
 from market.tables import Source
@@ -77,28 +77,44 @@ def advise(*, actor: User, now: datetime, run: Run, reason: str = "") -> Advice:
     """Clause 14.73(2A). Late advice is taken, and shown as late: settlement cannot do without it."""
     if obstacle := why_not_advisable(run, now=now):
         raise Refusal(obstacle)
-    name, earlier = format_month(run.month), advice_for(run.month)
-    if earlier and not reason.strip():
+    if advice_for(run.month) and not reason.strip():
+        name = format_month(run.month)
         raise Refusal(f"{name} has been advised before. Say why the advice is revised.", field="reason")
-    basis = terms_on(run.month).lce.basis
+    cents = amount_to_advise(run, basis=terms_on(run.month).lce.basis)
+    return _advise(actor, now, month=run.month, run=run, cents=cents, reason=reason)
+
+
+@operation(Role.FTR_MANAGER)
+def advise_amount(*, actor: User, now: datetime, month: date, cents: Cents, reason: str) -> Advice:
+    """A month from before the first plan has imported FTRs to settle, and its pricing files may be out of reach."""
+    if obstacle := why_not_enterable(month, now=now):
+        raise Refusal(obstacle)
+    if not reason.strip():
+        raise Refusal("Say who determined the amount.", field="reason")
+    return _advise(actor, now, month=month, run=None, cents=cents, reason=reason)
+
+
+def _advise(actor: User, now: datetime, *, month: date, run: Run | None, cents: Cents, reason: str) -> Advice:
+    name, amount, earlier = format_month(month), format_dollars(cents), advice_for(month)
     advice = Advice.objects.create(
-        month=run.month,
+        month=month,
         run=run,
-        basis=basis,
-        amount_cents=amount_to_advise(run, basis=basis),
+        basis=terms_on(month).lce.basis,
+        amount_cents=cents,
         reason=reason,
-        due_at=advice_due_at(run.month),
+        due_at=advice_due_at(month),
         advised_by=actor,
         advised_at=now,
     )
-    amount = format_dollars(advice.amount_cents)
-    record(actor=actor, now=now, action="Advised the LCE to retain", subject=run, amount=amount, reason=reason)
+    record(
+        actor=actor, now=now, action="Advised the LCE to retain", subject=run or advice, amount=amount, reason=reason
+    )
     notify(
         to=[Role.CLEARING_MANAGER, Role.PUBLIC],
         now=now,
         kind="lce.advised",
         title=f"{'Revised: the' if earlier else 'The'} loss and constraint excess to retain for {name} is {amount}",
         body=reason,
-        url=run.get_absolute_url(),
+        url=advice.get_absolute_url(),
     )
     return advice

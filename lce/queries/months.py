@@ -12,7 +12,7 @@ from market.calendar import Calendar, instant, month_start
 from market.formats import format_month
 from market.models import User
 from market.money import Cents
-from plan.queries import terms_on
+from plan.queries import plan_in_force, terms_on
 from plan.terms import LceBasis
 from register.queries import unsettled
 
@@ -33,12 +33,17 @@ def advised_cents(*, month: date) -> Cents | None:
 def total_cents(*, month: date) -> Cents | None:
     """The grid's whole rental in the advised run. It is before fixed losses, so a little less is collected."""
     advice = advice_for(month)
-    return max(advice.run.whole_rental_cents or 0, 0) if advice else None
+    return max(advice.run.whole_rental_cents or 0, 0) if advice and advice.run else None
 
 
 def standing_advice() -> QuerySet[Advice]:
     latest = Advice.objects.order_by().values("month").annotate(latest=Max("id")).values("latest")
     return Advice.objects.filter(pk__in=latest).select_related("run")
+
+
+def calculated_advice() -> QuerySet[Advice]:
+    """The standing advice that has a run, and so its components."""
+    return standing_advice().exclude(run=None)
 
 
 def advice_due_at(month: date, calendar: Calendar | None = None) -> datetime:
@@ -96,3 +101,15 @@ def why_not_advisable(run: Run, *, now: datetime) -> str:
     if now < instant(month_start(run.month, 1)):
         return f"{format_month(run.month)} has not ended."
     return why_out_of_date(run.pattern_set, run.month)
+
+
+def why_not_enterable(month: date, *, now: datetime) -> str:
+    """Empty if the month's amount can be advised with no run, as it can for one that was taken over."""
+    name, advice = format_month(month), advice_for(month)
+    if now < instant(month_start(month, 1)):
+        return f"{name} has not ended."
+    if plan_in_force(month):
+        return f"{name} began under this market's allocation plan, so its amount must come from a run."
+    if advice and advice.run:
+        return f"{name} was advised from a run, and only a later run can replace that."
+    return ""

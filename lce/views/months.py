@@ -13,13 +13,15 @@ from lce.operations import months
 from lce.queries import months as queries
 from lce.queries.days import files_in_use
 from lce.queries.patterns import REVIEWERS, patterns_for, why_out_of_date
+from lce.views.grids import GridList
 from lce.views.patterns import PatternSetList
 from market import queries as market_queries
 from market.calendar import Calendar, days, month_start, trading_date
 from market.formats import format_month
+from market.money import format_dollars
 from market.web import ActionPage, DetailPage, Done, ListPage, Page, Table
 from market.web.columns import Code, Day, Dollars, Id, Instant, Integer, Month, Status, Text
-from market.web.fields import UploadsField
+from market.web.fields import DollarsField, ProseField, UploadsField
 from market.web.filters import MonthFilter
 
 
@@ -100,6 +102,32 @@ class StartRun(ActionPage):
         return f"LCE for {format_month(self.kwargs['month'])}", MonthPage.url(self.kwargs["month"])
 
 
+class AmountForm(forms.Form):
+    amount = DollarsField(label="Amount to retain ($)", min_value=0)
+    reason = ProseField(label="Who determined it, and how", rows=2, max_length=2000, help_text="This is published.")
+
+
+class AdviseAmount(StartRun):
+    title = "Advise an amount"
+    intro = (
+        "For a month from before this market's first allocation plan, whose amount was determined elsewhere. "
+        "The clearing manager is told, and settles the month with it."
+    )
+    operation = months.advise_amount
+    form_class = AmountForm
+    button_style = "outline-primary"
+
+    def heading(self) -> str:
+        return f"Advise an amount for {format_month(self.kwargs['month'])}"
+
+    def is_available(self) -> bool:
+        return not queries.why_not_enterable(self.kwargs["month"], now=self.now)
+
+    def perform(self, **data: Any) -> Done:
+        advice = self.operate(month=self.kwargs["month"], cents=data["amount"], reason=data["reason"])
+        return Done(f"The clearing manager is advised to retain {format_dollars(advice.amount_cents)}.", advice)
+
+
 def _summary(page: Page, month: date, calendar: Calendar) -> dict[str, Any]:
     advice, due_at = queries.advice_for(month), queries.advice_due_at(month, calendar)
     state = "open" if month >= month_start(trading_date(page.now)) else "overdue" if page.now > due_at else "due"
@@ -119,7 +147,7 @@ class MonthList(ListPage):
     title = "LCE by month"
     intro = "Upload a month's pricing files, run it, review the run, and advise the clearing manager."
     roles = REVIEWERS
-    actions = (UploadFiles, FileList, PatternSetList)
+    actions = (UploadFiles, FileList, PatternSetList, GridList)
     empty = "A month is listed once it has pricing files, or has ended with FTRs to settle."
     columns = (
         Month("month", link=lambda row: MonthPage.url(row["month"])),
@@ -138,7 +166,7 @@ class MonthList(ListPage):
 class MonthPage(DetailPage):
     title = "The work on a month's LCE"
     roles = REVIEWERS
-    actions = (StartRun, UploadFiles, FileList, PatternSetList)
+    actions = (StartRun, AdviseAmount, UploadFiles, FileList, PatternSetList)
     facts = (
         *MonthList.columns[1:],
         Text("patterns", link=lambda row: row["patterns"].get_absolute_url(), empty="None adopted"),

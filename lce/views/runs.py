@@ -43,13 +43,19 @@ class AdviceList(ListPage):
         Text("basis", source="basis_label", on_page=False),
         *amount_columns("run.{}_cents"),
         Instant("advised_at", on_page=False),
+        Prose("reason", on_page=False),
     )
 
     def rows(self) -> QuerySet[Advice]:
         return queries.standing_advice()
 
+    def alerts(self) -> Iterator[str]:
+        for advice in self.selected("-month")[:CHART_MONTHS] if self.query_is_valid else ():
+            if advice.run is None:
+                yield f"{format_month(advice.month)} was determined elsewhere, so has no workings: {advice.reason}"
+
     def charts(self) -> Iterator[Chart]:
-        runs = [advice.run for advice in self.selected("-month")[:CHART_MONTHS]][::-1]
+        runs = [advice.run for advice in self.selected("-month")[:CHART_MONTHS] if advice.run][::-1]
         yield component_chart(
             "Schedule 14.6 by month",
             x=[format_month(run.month) for run in runs],
@@ -184,7 +190,7 @@ class RunPage(AboutRun, DetailPage):
             if run.gaps:
                 yield f"This run cannot be advised. Its gaps are listed below the chart; the first is {run.gaps[0]}."
             yield from filter(None, [queries.why_superseded(run), why_out_of_date(run.pattern_set, run.month)])
-        elif (standing := queries.advice_for(run.month)) and standing.run != run:
+        elif (standing := queries.advice_for(run.month)) and standing.run and standing.run != run:
             yield f"This advice was replaced by that of run {standing.run.number}: {standing.reason}"
         elif run.advice.reason:
             yield f"The FTR manager notes: {run.advice.reason}"

@@ -15,6 +15,7 @@ from tests.database import breaches
 from tests.lce import cases, support
 from tests.lce.cases import PERIOD_TOTAL, TWINNED_TOTAL, day_files
 from tests.lce.support import calculated
+from tests.people import client_of
 from tests.plan.support import put_plan_in_force
 
 JULY, NOW = date(2025, 7, 1), datetime(2025, 8, 4, tzinfo=UTC)
@@ -133,3 +134,21 @@ def test_the_plans_tolerance_decides_when_a_block_is_full(desk):
 def test_advice_made_for_other_apps_tests_passes_the_audit(people):
     support.make_advice(people.ftr_manager, JULY, 500, 700)
     assert (queries.advised_cents(month=JULY), queries.total_cents(month=JULY), breaches()) == (500, 700, [])
+
+
+def test_only_a_month_from_before_the_first_plan_can_be_advised_without_a_run(people):
+    put_plan_in_force(effective_date=date(2025, 6, 15))
+    june, manager = date(2025, 6, 1), client_of(people.ftr_manager)
+    sent = {"amount": "3000000", "reason": "The former FTR manager."}
+
+    page = manager.post("/admin/lce/2025-06/amount/", sent, follow=True)
+    assert "Jun 2025 was determined elsewhere, so has no workings: The former FTR manager." in page.text
+    assert (queries.advised_cents(month=june), queries.total_cents(month=june)) == (300_000_000, None)
+    assert "$3,000,000.00" in manager.get("/admin/lce/2025-06/").text
+    assert breaches() == []
+
+    support.make_advice(people.ftr_manager, june, 500)
+    assert "only a later run can replace that" in manager.post("/admin/lce/2025-06/amount/", sent).text
+    assert "its amount must come from a run" in manager.post("/admin/lce/2025-07/amount/", sent).text
+    assert "has not ended" in manager.post("/admin/lce/2099-01/amount/", sent).text
+    assert (queries.advised_cents(month=june), queries.advised_cents(month=JULY)) == (500, None)
