@@ -3,13 +3,16 @@ from datetime import datetime
 
 from django.urls import reverse
 
+from grid.queries import price_version
 from market.calendar import DAY, instant, trading_date
 from market.hooks import Duty, duties
 from market.models import User
 from market.money import format_dollars
+from market.queries import participants
 from market.roles import Role
 from prudential.models import Call, Default, Instrument
 from prudential.queries.positions import standings
+from settlement.queries.balances import cash_deposits
 
 EXPIRY_WARNING = 30 * DAY
 
@@ -26,6 +29,29 @@ def keep_security_up(user: User, now: datetime) -> Iterator[Duty]:
         yield Duty(
             f"Renew or replace: {instrument}", url, _expires_at(instrument), format_dollars(instrument.amount_cents)
         )
+
+
+@duties
+def lodge_first_security(user: User, now: datetime) -> Iterator[Duty]:
+    if not user.has_role(Role.PARTICIPANT, Role.CLEARING_MANAGER):
+        return
+    secured = {*cash_deposits(), *Instrument.objects.values_list("participant", flat=True)}
+    called = Call.objects.filter(state__in=Call.OUTSTANDING).values("participant")
+    newcomers = participants().exclude(pk__in=secured).exclude(pk__in=called)
+    if user.has_role(Role.CLEARING_MANAGER):
+        for each in newcomers:
+            url = reverse("prudential-participant", args=[each.pk])
+            yield Duty(f"Record the first lodgement of {each}", url, note="It cannot bid until it has security.")
+    elif newcomers.filter(pk=user.organisation_id).exists():
+        note = "Every bid and assignment must be covered by security."
+        yield Duty("Lodge cash or a guarantee with the clearing manager", reverse("prudential-account"), note=note)
+
+
+@duties
+def import_first_prices(user: User, now: datetime) -> Iterator[Duty]:
+    if user.has_role(Role.CLEARING_MANAGER) and not price_version():
+        note = "Settlement needs them, and so do daily prices, margins and the hedge calculator."
+        yield Duty("Upload final spot prices", reverse("upload-prices"), note=note)
 
 
 @duties

@@ -155,7 +155,8 @@ class OwnBids(OwnPart, ListPage):
             self.intro = "Open a bid to see why it won or lost."
         else:
             vars(self)["columns"] = self.columns[: -len(OUTCOME)]  # on the page alone: the API's stay the same
-            until = f"You can change them until {format_instant(self.object.closes_at)}."
+            who = "You" if self.can_change else "Only your organisation's traders"
+            until = f"{who} can change them until {format_instant(self.object.closes_at)}."
             self.intro = until if self.object.status == "open" else f"The auction is {self.object.status}."
         return super().parts()
 

@@ -110,7 +110,7 @@ class User(AbstractBaseUser):
     def role_label(self) -> str:
         """Such as "trader, signatory"."""
         named = [role.label for role in (*STAFF, Role.TRADER, Role.SIGNATORY, Role.ADMINISTRATOR) if role in self.roles]
-        return ", ".join(named) or ("viewer" if self.has_role(Role.PARTICIPANT) else "none")
+        return ", ".join(named) or ("viewer" if self.has_role(Role.PARTICIPANT) else "applicant")
 
 
 def roles_of(user: User | None) -> set[Role]:

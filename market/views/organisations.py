@@ -68,7 +68,7 @@ class DecisionForm(forms.Form):
 
 class ApproveApplication(AboutOrganisation, ActionPage):
     title = "Approve the application"
-    intro = "The applicant can bid once the clearing manager has given it a limit (clause 13.243)."
+    intro = "The applicant can bid once it has lodged security with the clearing manager (clause 13.243)."
     operation = people.decide_application
     object_name = "organisation"
     facts = (Text("name"), Code("code"), Prose("application"))
