@@ -24,7 +24,7 @@ def serve(*, host: str, port: int) -> None:
 
     from ftr_market.wsgi import application
 
-    basehttp.run(host, port, application, threading=True, on_bind=lambda _: _welcome())
+    basehttp.run(host, port, application, threading=True, on_bind=lambda _: _welcome())  # type: ignore[arg-type]
 
 
 def _refuse_a_real_market() -> None:

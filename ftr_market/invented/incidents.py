@@ -33,9 +33,11 @@ def schedule_bipole_outage(stage: Stage, month: date) -> None:
 
 
 def notify_bipole_outage(stage: Stage, *, planned: Outage, actual: Outage) -> None:
-    owner, times = stage.by(stage.cast.grid_owners[0]), {"start_at": planned.starts_at, "end_at": planned.ends_at}
+    owner = stage.by(stage.cast.grid_owners[0])
     listed = BipoleOutage.objects.filter(planned_start_at=planned.starts_at).first()  # by an auction, under policy C
-    outage = listed or outages.plan_outage(**owner, **times, description="Maintenance")
+    outage = listed or outages.plan_outage(
+        **owner, start_at=planned.starts_at, end_at=planned.ends_at, description="Maintenance"
+    )
     stage.at(actual.ends_at + HOUR, record_bipole_outage, outage=outage, actual=actual)
 
 
