@@ -170,7 +170,7 @@ def assign_40_mw(go):
 
 
 @pytest.mark.browser
-@pytest.mark.one_database
+@pytest.mark.ci_sqlite
 def test_a_market_goes_from_a_draft_plan_to_a_registered_assignment(browser, people, time_machine):
     go = Journey(browser, people, time_machine)
     approve_a_plan(go)

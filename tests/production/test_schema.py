@@ -32,6 +32,7 @@ def one_connection(db):
         signal.connect(close_old_connections)
 
 
+@pytest.mark.ci_postgres
 def test_schemathesis_finds_no_server_error_and_no_departure_from_the_schema(one_connection):
     if DEEP_EXAMPLES:
         build_demo(now=timezone.now())

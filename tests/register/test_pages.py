@@ -14,7 +14,7 @@ from tests.register.test_import import download, load
 
 
 def listed(path, *fields, user=None, **query):
-    answer = api_of(user).get(f"/api/v1{path}", query)
+    answer = api_of(user).get(f"/api/v1{path}", {name: value for name, value in query.items() if value != ""})
     assert answer.status_code == 200, answer.text
     return [tuple(row[field] for field in fields) for row in answer.json()["results"]]
 

@@ -61,6 +61,7 @@ def test_a_defaulter_cannot_give_away_a_gain_that_the_clearing_manager_could_tak
         actor=people.clearing_manager, now=at(12), participant=people.alpha, ground="other", reason="Wound up"
     )
 
-    assert "is in default" in post(people.ftr_manager, f"/admin/assignments/{gift}/register/")
+    refusal = post(people.ftr_manager, f"/admin/assignments/{gift}/register/")
+    assert "The assignor, Alpha Example Power, does not pass the prudential test" in refusal
     assert "Signed." in sign(people.signatory, sale)  # the gain stays with it, as a difference that it is owed
     assert Holding.objects.get().holder == people.alpha

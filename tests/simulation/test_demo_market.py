@@ -24,6 +24,7 @@ from tests.database import breaches
 
 
 @pytest.mark.django_db
+@pytest.mark.ci_postgres
 def test_the_demo_is_in_mid_life_even_in_the_first_seconds_of_a_year(settings):
     settings.DEMO = True
     now = instant(date(2028, 1, 1), time(0, 0, 5))

@@ -18,7 +18,7 @@ from settlement.models import Line, Posting
 from tests.database import guards_off
 from tests.people import FAR_OFF
 
-pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("simulation")]
+pytestmark = [pytest.mark.django_db, pytest.mark.ci_postgres, pytest.mark.xdist_group("simulation")]
 
 EVENTS = [
     *("auctions", "sales", "assignments", "daily prudential runs", "LCE advices", "months settled", "pay-outs"),

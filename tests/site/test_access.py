@@ -52,7 +52,10 @@ ACCESS = {
     "portal/security/statements/<": f"{PARTICIPANT} clearing_manager",
     "portal/security/(own-limit|refresh-limits)/": DEALERS,
     "portal/security/request-release/": "signatory",
-    "portal/security/": PARTICIPANT,
+    "portal/declarations/.+": DEALERS,
+    "portal/(security|portfolio|declarations)/": PARTICIPANT,
+    "admin/monitoring/": "authority",
+    "admin/studies/": "ftr_manager",
     "admin/prudential/limits/": MANAGERS,
     "admin/(settlement|prudential|prices)/": "clearing_manager",
     "admin/grids/": "ftr_manager grid_owner system_operator",
@@ -73,7 +76,7 @@ def allowed(route):
     return found.split()
 
 
-@pytest.mark.one_database
+@pytest.mark.ci_sqlite
 @pytest.mark.parametrize("role", ["public", *MEMBERS.split()])
 def test_a_role_reaches_its_own_routes_and_no_others(people, role):
     user = people.users.get(role)
