@@ -132,7 +132,7 @@ class PortfolioPage(PortfolioPart, DetailPage):
         if count := sum(position.unvalued for position in self.portfolio.positions):
             yield (
                 f"Gains and estimates leave out {count:,} of your holdings, for want of a settlement price or of a "
-                "cost in the register."
+                "cost in the register. A newly auctioned product gets its first price when prices are next struck."
             )
 
     def charts(self) -> Iterator[Chart]:
@@ -144,6 +144,6 @@ class PortfolioPage(PortfolioPart, DetailPage):
         series = [
             Series(name, [*map(format_month, months)], [cents.get(month, 0) / 100 for month in months], "bar")
             for name, cents in gains.items()
-            if cents
+            if any(cents.values())
         ]
         yield Chart("Gain or loss by month", series, "$", stacked=True)

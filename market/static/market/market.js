@@ -2,6 +2,7 @@
 (() => {
   const plotlyUrl = document.currentScript.dataset.plotly;
   const colours = ["#0b6873", "#d9822b", "#5b5fc7", "#b3365b", "#4f8f3a", "#6c757d", "#1c9ad6", "#8a6d1d"];
+  const dayFirst = { locale: "en-NZ", locales: { "en-NZ": { format: { dayMonth: "%-d %b", dayMonthYear: "%-d %b %Y" } } } };
   let loading;
 
   function loadPlotly() {
@@ -14,8 +15,9 @@
     element.removeAttribute("data-chart");
     await loadPlotly();
     const axis = (text) => ({ title: { text, standoff: 8 }, automargin: true, gridcolor: "#e9edf0" });
+    const isLone = new Set(figure.traces.flatMap((trace) => trace.x)).size === 1; // a lone day would be given a time
     await Plotly.newPlot(element, figure.traces, {
-      xaxis: axis(figure.xLabel),
+      xaxis: { ...axis(figure.xLabel), ...(isLone && { type: "category" }) },
       yaxis: { ...axis(figure.yLabel), separatethousands: true, exponentformat: "none", hoverformat: ",.2f" },
       barmode: figure.stacked ? "relative" : "group",
       colorway: colours,
@@ -24,7 +26,7 @@
       margin: { t: 10, r: 10, b: 30, l: 40 },
       font: { family: getComputedStyle(document.body).fontFamily, color: "#24313a" },
       dragmode: false,
-    }, { responsive: true, displayModeBar: false });
+    }, { responsive: true, displayModeBar: false, ...dayFirst });
     element.on("plotly_click", ({ points: [point] }) => point.customdata && location.assign(point.customdata));
   }
 
