@@ -63,9 +63,15 @@ def pay_and_be_paid(user: User, now: datetime) -> Iterator[Duty]:
     for invoice in balances.documents_for(user).filter(unpaid_cents__gt=0):  # type: ignore[misc]
         left = format_dollars(invoice.unpaid_cents)  # type: ignore[attr-defined]
         yield Duty(f"Pay {left} on invoice {invoice.number}", invoice.get_absolute_url(), invoice.due_at)
-    given = BankAccount.objects.filter(organisation=user.organisation_id, state__in=["pending", "approved"])
-    if user.has_role(Role.SIGNATORY, Role.GRID_OWNER) and not given.exists():
+    if user.has_role(Role.SIGNATORY, Role.GRID_OWNER) and not _has_given_an_account(user):
         yield Duty("Give the bank account that you are paid into", reverse("propose-bank-account"))
+
+
+@duties
+def say_where_to_pay(user: User, now: datetime) -> Iterator[Duty]:
+    if user.has_role(Role.CLEARING_MANAGER) and not _has_given_an_account(user):
+        url = f"{reverse('propose-bank-account')}?organisation={user.organisation.code}"
+        yield Duty("Give the bank account that payers pay into", url, note="Invoices cannot name it until you do.")
 
 
 @duties
@@ -75,3 +81,7 @@ def inform_the_clearing_manager(user: User, now: datetime) -> Iterator[Duty]:
     if user.has_role(Role.GRID_OWNER):
         for outage in BipoleOutage.objects.filter(is_cancelled=False, actual_end_at=None, planned_end_at__lte=now):
             yield Duty(f"Record the actual times: {outage}", reverse("record-bipole-outage", args=[outage.pk]))
+
+
+def _has_given_an_account(user: User) -> bool:
+    return BankAccount.objects.filter(organisation=user.organisation_id, state__in=["pending", "approved"]).exists()

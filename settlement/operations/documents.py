@@ -104,7 +104,8 @@ def _how_it_is_paid(bill: Bill, *, number: str, issuer: Organisation) -> str:
     if bill.is_invoice:
         account = bank_accounts().get(issuer.pk)
         payee = f"{account.name}, {account.number}" if account else "the clearing manager"
-        what = "what is left after set-off against earlier versions" if bill.run and bill.run.version > 1 else "it"
+        is_later = bill.run and bill.run.version > 1
+        what = "what is left after set-off against earlier versions" if is_later else "this invoice"
         late = "" if bill.category == Category.INTEREST else " Interest runs daily on FTR amounts that are late."
         return f"Pay {what} to {payee}, quoting {number}.{late}"
     if bill.category == Category.INTEREST:

@@ -111,7 +111,9 @@ class DocumentPage(AboutDocuments, DetailPage):
     facts = (
         Code("number", on_page=False),
         Text(
-            "payer", "Paid by", source=lambda each: "The recipient" if each.bill.is_invoice else "The clearing manager"
+            "payer",
+            "Payable by",
+            source=lambda each: each.bill.organisation.name if each.bill.is_invoice else "The clearing manager",
         ),
         Dollars("total"),
         Instant("due_at", "Due"),

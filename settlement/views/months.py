@@ -10,7 +10,7 @@ from django import forms
 
 from lce import queries as lce
 from market.calendar import month_start, trading_date
-from market.formats import format_month
+from market.formats import format_instant, format_month
 from market.money import format_dollars
 from market.queries import participants
 from market.roles import Role
@@ -159,6 +159,10 @@ class MonthDesk(AboutMonth, DetailPage):
             yield from obstacles(month=self.month, now=self.now)
         elif changes := list(changes_since(run)):
             yield f"Changed since version {run.version}: {', '.join(changes)}. Draft a run to wash the month up."
+        if run and run.version == 1 and run.due_at and self.now < run.due_at:
+            yield f"Record receipts as they arrive. You can pay out from {format_instant(run.due_at)}, their deadline."
+        if draft := Run.objects.filter(month=self.month, state=Run.State.DRAFT).select_related("drafted_by").first():
+            yield f"A draft is waiting under Runs. Someone other than {draft.drafted_by.name} opens it and issues it."
         yield from unbanked_alerts(month=self.month, now=self.now)
 
 

@@ -27,7 +27,9 @@ def test_the_ftr_manager_is_led_to_staff_the_market(db):
     make_user(operator.organisation, "reviewer")
     clerk = make_user(clearing, "clerk", is_administrator=True)
     assert not steps & due(operator).keys()
-    assert {"Invite a colleague", "Upload final spot prices"} <= due(clerk).keys()
+    assert {"Invite a colleague", "Upload final spot prices", "Give the bank account that payers pay into"} <= due(
+        clerk
+    ).keys()
 
 
 def test_a_new_participant_is_led_to_name_its_people_and_lodge_security(people):
