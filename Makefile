@@ -42,6 +42,7 @@ requirements: install
 	$(PIP) install --no-deps --requirement requirements.txt --editable .
 	$(PIP) install --no-deps --only-binary :all: --requirement requirements-gdx.txt \
 		|| echo "The GDX reader has no build for this machine. Everything else works without it."
+	$(BIN)/python -m compileall -q $(dir $(wildcard */__init__.py))
 	@touch $@
 
 .venv/installed-dev: .venv/installed requirements-dev.txt

@@ -49,10 +49,10 @@ def run(options: argparse.Namespace) -> None:
 def scratch_market() -> Iterator[None]:
     """Start Django on a new SQLite database and folder, with none of the settings in the environment."""
     import django
-    from django.apps import apps
     from django.conf import settings
-    from django.core.management import call_command
     from django.db import connections
+
+    from ftr_market.invented.tables import create_tables
 
     for name in [name for name in os.environ if name.startswith(("FTR_", "CELERY_", "DATABASE_URL"))]:
         del os.environ[name]
@@ -66,9 +66,7 @@ def scratch_market() -> Iterator[None]:
         settings.RUN_TASKS_INLINE = True
         settings.EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"
         django.setup()
-        # Making the tables straight from the models is several times faster than migrating.
-        settings.MIGRATION_MODULES = {app.label: None for app in apps.get_app_configs()}
-        call_command("migrate", run_syncdb=True, verbosity=0)
+        create_tables()
         try:
             yield
         finally:

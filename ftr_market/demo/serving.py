@@ -9,13 +9,17 @@ from django.utils import timezone
 
 from ftr_market import environment
 from ftr_market.demo.build import LOGINS, PASSWORD, build_demo
+from ftr_market.invented.tables import create_tables
 from market.errors import Refusal
 from market.models import AuditEntry, User
 
 
 def serve(*, host: str, port: int) -> None:
-    _refuse_a_real_market()
-    call_command("migrate", verbosity=0)
+    if connection.introspection.table_names():
+        _refuse_a_real_market()
+        call_command("migrate", verbosity=0)
+    else:
+        create_tables()
     if not User.objects.exists():
         print(f"Building a sample market in {settings.DATA_DIR}", flush=True)
         quietly = override_settings(RUN_TASKS_INLINE=True, EMAIL_BACKEND="django.core.mail.backends.dummy.EmailBackend")

@@ -69,7 +69,7 @@ NETWORK = Network(
         ),
     ),
     hubs={hub: {f"{hub}2201": 1.0} for hub in HUBS},
-    contingencies={f"Loss of {line.name}": (line.name,) for line in AC_LINES},
+    contingencies={line.name: (line.name,) for line in AC_LINES},
 )
 
 
