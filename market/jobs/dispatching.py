@@ -28,14 +28,14 @@ def dispatch(task_path: str, *arguments: object) -> None:
 
 
 def start_clock() -> None:
-    """With no broker there is no Celery scheduler, so the web process keeps the clock."""
+    """With no broker there is no Celery scheduler, so the web process keeps the clock. Tests keep their own."""
 
     def keep_time() -> None:
         while True:
             _run(import_string("market.tasks.tick"))
             time.sleep(settings.TICK_SECONDS)
 
-    if not settings.CELERY_BROKER_URL:
+    if not settings.CELERY_BROKER_URL and not settings.RUN_TASKS_INLINE:
         threading.Thread(target=keep_time, name="clock", daemon=True).start()
 
 

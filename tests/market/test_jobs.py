@@ -1,3 +1,5 @@
+import importlib
+import threading
 from datetime import timedelta
 
 import pytest
@@ -94,3 +96,8 @@ def test_a_job_that_was_lost_runs_again_once_it_has_been_silent(state):
     assert calls == ["a"]
     recover_jobs(timezone.now() + timedelta(minutes=2))
     assert (calls, Job.objects.get().state) == (["a", "a"], "succeeded")
+
+
+def test_loading_the_web_application_in_a_test_starts_no_clock():
+    importlib.import_module("ftr_market.wsgi")
+    assert "clock" not in {thread.name for thread in threading.enumerate()}

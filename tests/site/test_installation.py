@@ -10,6 +10,7 @@ from tests.support import ROOT, run_ftr
 OPERATOR = ("--organisation", "Example FTR Manager", "--name", "Operator", "--email", "operator@ftr.example")
 
 
+@pytest.mark.ci_postgres
 def test_the_first_run_makes_an_operator_and_a_draft_plan_once(empty_site):
     assert "ftr migrate" in run_ftr("audit", env=empty_site).stderr
     assert "--email: Enter a valid" in run_ftr("first_run", *OPERATOR[:-1], "nobody", env=empty_site).stderr
