@@ -29,6 +29,7 @@ urlpatterns = [
     route(f"{DESK}/months/<month:month>/total-lce/", months.SetTotalLce, name="set-total-lce"),
     route(f"{DESK}/months/<month:month>/other-amount/", months.SetOtherAmount, name="set-other-amount"),
     route(f"{DESK}/months/<month:month>/draft/", months.DraftMonth, name="draft-settlement"),
+    route(f"{DESK}/months/<month:month>/close/", months.CloseSettledElsewhere, name="close-settled-elsewhere"),
     route(f"{DESK}/months/<month:month>/pay/", payments.PayMonth, name="pay-month"),
     route(f"{DESK}/runs/<int:pk>/", runs.RunPage, name="settlement-run"),
     route(f"{DESK}/runs/<int:pk>/documents/", runs.RunBills, name="settlement-run-documents"),

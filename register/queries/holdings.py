@@ -4,12 +4,13 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import F, QuerySet, Sum
+from django.db.models import F, Min, QuerySet, Sum
 
+from market.calendar import instant, month_start
 from market.models import Organisation
 from market.money import Cents, Lots
 from market.products import Product
-from register.models import Holding, SettledMonth
+from register.models import Entry, Holding, SettledMonth
 from register.models.products import PRODUCT_FIELDS, product_of
 
 
@@ -20,6 +21,12 @@ class Held(NamedTuple):
     lots: Lots
     cost_cents: Cents | None  # None is unknown
     taken_from_id: int | None
+
+
+def was_imported_after_its_end(*, month: date) -> bool:
+    """Then none of its FTRs was ever live in this market."""
+    first_at = Entry.objects.filter(holding__month=month).aggregate(first=Min("at"))["first"]
+    return first_at is not None and first_at >= instant(month_start(month, 1))
 
 
 def is_settled(*, month: date) -> bool:

@@ -35,8 +35,8 @@ class ImportRegister(ActionPage):
     intro = (
         "Take over an existing market from a file in the columns of New Zealand's published register. Every holding is "
         "added under its own number, or none is. A CurrentOwner that is no organisation's code or name becomes a new "
-        "participant. Every month in the file is settled here, so leave out any that was settled elsewhere. An import "
-        "cannot be undone."
+        "participant. The clearing manager settles each month in the file, or closes one that has ended as settled "
+        "elsewhere. An import cannot be undone."
     )
     operation = uploads.upload_register
     form_class = ImportForm

@@ -13,13 +13,14 @@ from market.calendar import month_start, trading_date
 from market.errors import Refusal
 from market.formats import format_month
 from market.money import Cents
-from register.queries import Held, month_holdings
+from register.queries import Held, is_settled, month_holdings
 from settlement.calculation.funds import Bank, Fund
 from settlement.calculation.items import Item, against_previous
 from settlement.calculation.month import CLAIMS, Figures, Resources, settle_month, shortfall
 from settlement.models import Run, TotalLce
 from settlement.queries import balances, inputs, runs
 from settlement.queries.claims import Priced, difference_claims, holding_claims, other_claims, price_month
+from settlement.queries.runs import settled_months
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,9 @@ def _obstacles_besides_prices(month: date, holdings: Sequence[Held], now: dateti
     name = format_month(month)
     if trading_date(now) < month_start(month, 1):
         yield f"{name} has not ended."
+    if is_settled(month=month) and month not in settled_months():
+        yield f"{name} was settled before this market took it over."
+        return
     if unknown := [holding.id for holding in holdings if holding.cost_cents is None]:
         yield f"The FTR manager has yet to enter the acquisition cost of FTR {listed(unknown)}."
     if holdings and advised_cents(month=month) is None:

@@ -7,6 +7,7 @@ from datetime import date, datetime
 
 from market.calendar import month_start, trading_date
 from market.money import Cents
+from register.models import SettledMonth
 from settlement.calculation.funds import Bank
 from settlement.models import Run, TotalLce
 from settlement.models.ledger import AT_THE_BANK
@@ -32,6 +33,7 @@ def progress_of(*, months: Sequence[date], now: datetime) -> list[Progress]:
     runs = {run.month: run for run in current_runs()}
     deadlines = dict(issued_runs().filter(version=1).values_list("month", "due_at"))
     drafted = set(Run.objects.filter(state=Run.State.DRAFT).values_list("month", flat=True))
+    closed = set(SettledMonth.objects.values_list("month", flat=True))
     totals = dict(TotalLce.objects.values_list("month", "cents"))
     cash = {row["month"]: row["balance_cents"] for row in balances("month", account__in=AT_THE_BANK, bank=Bank.FTR)}
     unpaid: Counter[date | None] = Counter()
@@ -45,6 +47,8 @@ def progress_of(*, months: Sequence[date], now: datetime) -> list[Progress]:
     def state(month: date) -> str:
         if month in drafted:
             return "draft"
+        if month in closed and month not in runs:
+            return "settled_elsewhere"
         if month not in runs:
             return "due" if month < month_start(trading_date(now)) else "not_ended"
         return "overdue" if month in overdue else "issued" if unpaid[month] or undistributed[month] else "paid"

@@ -11,6 +11,7 @@ from lce.queries import advised_cents
 from market.calendar import month_start, trading_date
 from market.models import Organisation
 from market.money import Cents
+from register.models import SettledMonth
 from register.queries import open_differences, unsettled
 from settlement.calculation.funds import Bank, Fund
 from settlement.calculation.items import Category, Item, ItemKind
@@ -51,7 +52,8 @@ def months_to_settle(*, now: datetime) -> list[date]:
     months = {*unsettled().order_by().values_list("month", flat=True).distinct()}
     months |= {difference.invoice_month for difference in open_differences()}
     months |= {*TotalLce.objects.values_list("month", flat=True)}
-    return sorted(month for month in months - settled_months() if month < month_start(trading_date(now)))
+    closed = SettledMonth.objects.values_list("month", flat=True)  # here, or before the market was taken over
+    return sorted(month for month in months - {*closed} if month < month_start(trading_date(now)))
 
 
 def items_of(run: Run) -> list[Item]:

@@ -17,8 +17,9 @@ from market.roles import Role
 from market.web import ActionPage, DetailPage, Done, ListPage, Page, Table
 from market.web.columns import Day, Dollars, Instant, Integer, Label, Month, Number, Status, Text
 from market.web.fields import DollarsField
+from register.queries.holdings import is_settled, was_imported_after_its_end
 from settlement.models import OtherAmount, Run, TotalLce
-from settlement.operations import inputs, runs
+from settlement.operations import inputs, runs, taking_over
 from settlement.queries.drafts import obstacles
 from settlement.queries.progress import Progress, progress_of
 from settlement.queries.runs import changes_since, months_to_settle
@@ -112,9 +113,28 @@ class DraftMonth(AboutMonth, ActionPage):
         return Done("The draft is being worked out.", self.operate(month=self.month))
 
 
+class ElsewhereForm(forms.Form):
+    reason = forms.CharField(label="Who settled it, and when", max_length=500, help_text="This is published.")
+
+
+class CloseSettledElsewhere(AboutMonth, ActionPage):
+    title = "Close as settled elsewhere"
+    intro = "For a month that came with an imported register. Nothing is invoiced for it, and this cannot be undone."
+    button_style = "outline-danger"
+    operation = taking_over.close_settled_elsewhere
+    form_class = ElsewhereForm
+
+    def is_available(self) -> bool:
+        return not is_settled(month=self.month) and was_imported_after_its_end(month=self.month)
+
+    def perform(self, **data: Any) -> Done:
+        self.operate(month=self.month, **data)
+        return Done(f"{format_month(self.month)} is closed, and its FTRs need no more security.", url=MonthList.url())
+
+
 class MonthDesk(AboutMonth, DetailPage):
     title = "Settle"
-    actions = (DraftMonth, PayMonth, SetTotalLce, SetOtherAmount)
+    actions = (DraftMonth, PayMonth, SetTotalLce, SetOtherAmount, CloseSettledElsewhere)
     facts = (
         *STANDING,
         Dollars("advised_lce", "LCE advised", source=lambda each: lce.advised_cents(month=each.month), empty="Not yet"),

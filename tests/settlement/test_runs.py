@@ -13,15 +13,16 @@ from market.models import AuditEntry, Notice
 from market.money import to_dollars
 from market.tables import Source
 from register.operations.importing import import_register
-from register.queries import is_settled
+from register.queries import is_settled, open_holdings
 from settlement import queries
 from settlement.calculation.funds import Bank
 from settlement.models import Document, Entry, Line, Run
 from settlement.operations import inputs, outages, runs, versions
 from settlement.queries.payouts import set_aside_cents
+from settlement.queries.runs import months_to_settle
 from tests.database import race
 from tests.grid.support import flat_prices
-from tests.people import make_organisation
+from tests.people import client_of, make_organisation
 from tests.plan.support import put_plan_in_force
 from tests.register.support import assign, make_holding
 from tests.settlement.support import (
@@ -43,6 +44,21 @@ AUGUST, OCTOBER = date(2018, 8, 1), date(2018, 10, 1)
 
 def draft(market, now=None, month=SEPTEMBER):
     return runs.draft_run(actor=market.clearing_manager, now=now or at(10, 11), month=month)
+
+
+def test_only_a_month_imported_after_its_end_can_be_closed_as_settled_elsewhere(market):
+    register = b"""FTR_ID,StartDate,EndDate,Source,Sink,HedgeType,CurrentOwner,MW,AcquisitionCost
+        1,2018-08-01,2018-08-31,BEN,OTA,OBL,ALPHA,1.0,500
+        2,2018-09-01,2018-09-30,BEN,OTA,OBL,ALPHA,1.0,500"""
+    import_register(actor=None, now=at(9, 10), source=Source("old.csv", register))
+    staff, desk = client_of(market.clearing_manager), "/admin/settlement/months"
+    assert "Settle Sep 2018 here" in staff.post(f"{desk}/2018-09/close/", {"reason": "The old system"}).text
+    staff.post(f"{desk}/2018-08/close/", {"reason": "The old system"})
+    assert [holding.id for holding in open_holdings()] == [2]
+    assert months_to_settle(now=at(10, 11)) == [SEPTEMBER]
+    assert "Settled elsewhere" in staff.get(f"{desk}/2018-08/").text
+    with pytest.raises(Refusal, match="before this market took it over"):
+        draft(market, month=AUGUST)
 
 
 @pytest.mark.shared
