@@ -8,7 +8,7 @@ from ftr_market.invented.stage import Stage
 from market.models import Organisation
 from prudential import gate
 from prudential.models import Call
-from prudential.operations import security
+from prudential.operations import limits, security
 
 Result = TypeVar("Result")
 ROUND_CENTS = 5_000_000
@@ -26,11 +26,14 @@ def lodge_cash(stage: Stage, *, participant: Organisation, cents: int) -> None:
 
 
 def with_cover(stage: Stage, participant: Organisation, attempt: Callable[[], Result]) -> Result:
-    """Try something that needs security. If it is refused, lodge what the refusal asks for and try again."""
+    """Try something that needs security. If it is refused, do what the refusal asks and try again."""
     try:
         return attempt()
     except gate.NotCovered as refusal:
-        lodge_cash(stage, participant=participant, cents=refusal.needed_cents)
+        if refusal.needed_cents:
+            lodge_cash(stage, participant=participant, cents=refusal.needed_cents)
+        else:  # prices have moved its way since its limit was advised
+            limits.refresh_limits(**stage.by(stage.cast.clearing_manager), participant=participant)
         stage.tally["refusals for want of security"] += 1
         return attempt()
 
