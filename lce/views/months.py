@@ -1,9 +1,9 @@
 """Staff's work on a month: its files, its runs and its deadline."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.db.models import Count, Q, QuerySet
@@ -89,7 +89,7 @@ class FileList(ListPage):
 class StartRun(ActionPage):
     title = "Run the month"
     intro = "Days whose inputs have not changed since an earlier run are reused. Nothing is published until you advise."
-    operation = months.start_run
+    operation: ClassVar[Callable[..., Any]] = months.start_run
 
     def heading(self) -> str:
         return f"Run the LCE for {format_month(self.kwargs['month'])}"
