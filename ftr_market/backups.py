@@ -18,7 +18,8 @@ from pydantic import BaseModel
 
 from market.errors import Refusal
 from market.files import read_file
-from market.models import AuditEntry, StoredFile
+from market.models import StoredFile
+from market.queries import holds_market
 
 MANIFEST, DATABASE, FILES = "ftr-market.json", "database", "files/"
 
@@ -38,7 +39,7 @@ def write_backup(path: Path) -> list[str]:
         raise Refusal(f"{path} already exists.")
     if not path.parent.is_dir():
         raise Refusal(f"There is no folder {path.parent}.")
-    if not _holds_market():
+    if not holds_market():
         raise Refusal("This database holds no market. Check DATABASE_URL and FTR_DATA_DIR.")
     faults, migrations = [], set(MigrationLoader(connection).applied_migrations)
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
@@ -64,7 +65,7 @@ def write_backup(path: Path) -> list[str]:
 
 def read_backup(path: Path) -> None:
     """All of it is checked first. The database goes last, in one transaction, so a failed restore can be run again."""
-    if _holds_market():
+    if holds_market():
         raise Refusal("This database already holds a market. Restore into an empty one.")
     manifest = _checked_manifest(path)
     with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
@@ -73,10 +74,6 @@ def read_backup(path: Path) -> None:
             with archive.open(member) as content:
                 default_storage.save(name, File(content))
         _load_database(Path(archive.extract(DATABASE, scratch)))
-
-
-def _holds_market() -> bool:
-    return AuditEntry._meta.db_table in connection.introspection.table_names() and AuditEntry.objects.exists()
 
 
 def _checked_manifest(path: Path) -> Manifest:

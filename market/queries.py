@@ -1,5 +1,6 @@
 from datetime import datetime
 
+from django.db import connection
 from django.db.models import Q, QuerySet
 
 from market import hooks
@@ -7,6 +8,11 @@ from market.calendar import Calendar
 from market.errors import Refusal
 from market.models import AuditEntry, DeclaredHoliday, Job, Notice, Organisation, User
 from market.roles import Role
+
+
+def holds_market() -> bool:
+    """Whether anything has been done in this database, which may have no tables yet."""
+    return AuditEntry._meta.db_table in connection.introspection.table_names() and AuditEntry.objects.exists()
 
 
 def calendar() -> Calendar:

@@ -11,7 +11,8 @@ from ftr_market import environment
 from ftr_market.demo.build import LOGINS, PASSWORD, build_demo
 from ftr_market.invented.tables import create_tables
 from market.errors import Refusal
-from market.models import AuditEntry, User
+from market.models import User
+from market.queries import holds_market
 
 
 def serve(*, host: str, port: int) -> None:
@@ -32,8 +33,7 @@ def serve(*, host: str, port: int) -> None:
 
 
 def _refuse_a_real_market() -> None:
-    is_migrated = AuditEntry._meta.db_table in connection.introspection.table_names()
-    if is_migrated and AuditEntry.objects.exists() and not User.objects.filter(is_demo=True).exists():
+    if holds_market() and not User.objects.filter(is_demo=True).exists():
         environment.demo_key_file().unlink()
         raise Refusal("That database holds a real market. Unset DATABASE_URL, and set FTR_DATA_DIR to a new folder.")
 

@@ -87,7 +87,7 @@ def test_a_damaged_or_foreign_file_is_refused_before_anything_is_written(transac
     default_storage.delete(stored.path)
     with pytest.raises(CommandError, match=r"without some files\.\nThe stored file a\.csv is missing"):
         call_command("backup", tmp_path / "partial.zip")
-    monkeypatch.setattr(backups, "_holds_market", lambda: False)
+    monkeypatch.setattr(backups, "holds_market", lambda: False)
     for content, why in [
         (b"", "damaged"),
         (whole[: len(whole) // 2], "damaged"),

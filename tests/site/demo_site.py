@@ -3,7 +3,6 @@
 import html
 import os
 import re
-import socket
 import subprocess
 import sys
 import zipfile
@@ -13,6 +12,7 @@ from urllib.parse import urljoin, urlsplit
 import requests
 from django.urls import Resolver404, resolve
 
+from tests.production.stack import free_port
 from tests.support import ROOT
 
 
@@ -29,8 +29,7 @@ class DemoSite:
         return subprocess.Popen(command, cwd=self.folder, env=self.environment, text=True, **options)
 
     def start(self):
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
+        port = free_port()
         self.url, self.printed = f"http://127.0.0.1:{port}", ""
         with (self.folder / "errors.log").open("a") as errors:
             self.process = self.ftr("demo", "--port", port, stdout=subprocess.PIPE, stderr=errors)
